@@ -1,0 +1,46 @@
+"""Array types, the seeded random streams, and the vector helpers that every layer shares."""
+
+from __future__ import annotations
+
+from enum import IntEnum
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Bools = NDArray[np.bool_]
+
+
+class Stream(IntEnum):
+    """One stream for each source of chance, so that changing one leaves the others alone.
+
+    The numbers decide what a stored seed means and must never change.
+    """
+
+    TOWERS = 1
+    FAILURES = 2
+    CHECKPOINTS = 3
+    FADING = 4
+    PADS = 5
+    GUSTS = 6
+    POSITION_NOISE = 7
+    INTERFERENCE = 8
+
+
+def generator(seed: int, stream: Stream, block: int = 0) -> np.random.Generator:
+    return np.random.default_rng((seed, int(stream), block))
+
+
+def lengths(vectors: Floats) -> Floats:
+    """Euclidean length along the last axis."""
+    return np.sqrt(np.einsum("...i,...i->...", vectors, vectors))
+
+
+def shortened(vectors: Floats, limit: float) -> Floats:
+    """The vectors, each scaled down to at most `limit`."""
+    return vectors * (limit / np.maximum(lengths(vectors), limit))[..., None]
+
+
+def as_vector(values: Floats) -> tuple[float, float, float]:
+    return float(values[0]), float(values[1]), float(values[2])

@@ -1,0 +1,1 @@
+"""The `direct` engine: the same roles and world, stepped in one process."""

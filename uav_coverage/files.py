@@ -1,0 +1,94 @@
+"""Reading users' text files, whatever saved them, and writing ours atomically."""
+
+from __future__ import annotations
+
+import codecs
+import gzip
+import io
+import os
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import IO, Any
+
+from uav_coverage.errors import InputError
+
+MAX_DOCUMENT_CHARS = 200_000_000
+"""For files that must be read whole. Tables stream."""
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_CONTAINERS = {
+    b"PK\x03\x04": "a zip archive or a workbook; unpack it, or save it as CSV",
+    b"\xd0\xcf\x11\xe0": "an Excel workbook; save it as CSV",
+}
+
+
+def _as_windows_1252(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeDecodeError)
+    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
+
+
+codecs.register_error("uav_coverage.cp1252", _as_windows_1252)
+
+
+def _encoding(head: bytes, path: Path) -> str:
+    for mark, encoding in _MARKS:
+        if head.startswith(mark):
+            return encoding
+    if head[:4] in _CONTAINERS:
+        raise InputError(f"{path}: this is {_CONTAINERS[head[:4]]}")
+    even, odd = head[0::2].count(0), head[1::2].count(0)
+    if max(even, odd) > len(head) / 4 and min(even, odd) <= len(head) / 50:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    if even + odd:
+        raise InputError(f"{path}: not a text file: it holds NUL bytes")
+    return "utf-8"
+
+
+@contextmanager
+def open_text(path: Path) -> Iterator[IO[str]]:
+    """Plain or gzipped; UTF-8, -16 or -32, or else Windows-1252; any line ends."""
+    try:
+        with open(path, "rb") as raw:
+            stream: Any = gzip.GzipFile(fileobj=raw) if raw.peek(2)[:2] == b"\x1f\x8b" else raw
+            encoding = _encoding(stream.peek(4096)[:4096], path)
+            errors = "uav_coverage.cp1252" if encoding.startswith("utf-8") else "strict"
+            with io.TextIOWrapper(stream, encoding, errors) as text:
+                yield text
+    except (EOFError, zlib.error, gzip.BadGzipFile):
+        raise InputError(f"{path}: the gzip data is damaged or cut short") from None
+    except UnicodeError as error:
+        raise InputError(f"{path}: the text is damaged or cut short ({error})") from None
+    except OSError as error:
+        raise InputError(f"{path}: cannot read it: {error.strerror}") from None
+
+
+def read_text(path: Path) -> str:
+    with open_text(path) as stream:
+        text = stream.read(MAX_DOCUMENT_CHARS + 1)
+    if len(text) > MAX_DOCUMENT_CHARS:
+        raise InputError(f"{path}: over {MAX_DOCUMENT_CHARS // 10**6} MB; cut it to what you need")
+    return text
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """A draft that takes the place of `path` once the block has ended well."""
+    draft = path.with_name(f".{path.name}.{os.getpid()}.part")
+    try:
+        yield draft
+        os.replace(draft, path)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def write_text(path: Path, text: str) -> None:
+    with replacing(path) as draft:
+        draft.write_bytes(text.encode("utf-8", "replace"))

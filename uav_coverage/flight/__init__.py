@@ -1,0 +1,1 @@
+"""Vehicle dynamics, control laws and collision avoidance, on arrays."""

@@ -1,0 +1,78 @@
+"""What each vehicle remembers of the others: the newest beacon that it heard from each."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from uav_coverage import kernels
+from uav_coverage.arrays import Floats, Ints, lengths
+from uav_coverage.flight import beacon
+from uav_coverage.flight.envelope import Envelope
+
+
+class Heard(NamedTuple):
+    """This step's deliveries: listener i heard `beacons[index[starts[i]:starts[i + 1]]]`."""
+
+    beacons: Floats
+    starts: Ints
+    index: Ints
+
+    def by(self, listener: int) -> Floats:
+        return self.beacons[self.index[self.starts[listener] : self.starts[listener + 1]]]
+
+    def part(self, first: int, end: int) -> Heard:
+        return Heard(self.beacons, self.starts[first : end + 1], self.index)
+
+
+def heard_by_one(beacons: Floats) -> Heard:
+    count = len(beacons)
+    return Heard(beacons, np.array([0, count], dtype=np.int64), np.arange(count, dtype=np.int64))
+
+
+class Memory:
+    """A table for each vehicle, sorted by sender.
+
+    A sender that falls silent stays as an obstacle, unless it may just have left radio range.
+    """
+
+    def __init__(self, vehicles: int, envelope: Envelope) -> None:
+        self.envelope = envelope
+        self.table = np.zeros((vehicles, 8, beacon.WIDTH))
+        self.counts = np.zeros(vehicles, dtype=np.int64)
+        self._packed = np.array(envelope)
+
+    def of(self, row: int) -> Floats:
+        return self.table[row, : self.counts[row]]
+
+    def kernel_arguments(self, own: Floats, rows: Ints) -> tuple[Floats, Floats, Ints, Floats, Ints]:
+        return self._packed, own, rows, self.table, self.counts
+
+    def update(self, own: Floats, rows: Ints, heard: Heard) -> None:
+        """`own[i]` is the present beacon of vehicle `rows[i]`, which is listener i."""
+        if kernels.native:
+            while self._grow(kernels.native.remember(*self.kernel_arguments(own, rows), *heard)):
+                pass
+            return
+        for listener, row in enumerate(rows):
+            kept = _merged(own[listener], self.of(row), heard.by(listener), self.envelope)
+            self._grow(len(kept))
+            self.table[row, : len(kept)] = kept
+            self.counts[row] = len(kept)
+
+    def _grow(self, needed: int) -> bool:
+        capacity = self.table.shape[1]
+        if needed <= capacity:
+            return False
+        self.table = np.pad(self.table, ((0, 0), (0, needed + needed // 4 - capacity), (0, 0)))
+        return True
+
+
+def _merged(own: Floats, known: Floats, fresh: Floats, envelope: Envelope) -> Floats:
+    both = np.concatenate([known, fresh[fresh[:, beacon.VEHICLE] != own[beacon.VEHICLE]]])
+    both = both[np.lexsort((both[:, beacon.STAMP], both[:, beacon.VEHICLE]))]
+    newest = both[np.diff(both[:, beacon.VEHICLE], append=np.inf) != 0]
+    silent = own[beacon.STAMP] - newest[:, beacon.STAMP] > envelope.silence_s
+    far = lengths(newest[:, beacon.POSITION] - own[beacon.POSITION]) > envelope.forget_m
+    return newest[~(silent & far)]

@@ -1,0 +1,48 @@
+/* What the flight kernels share. Each has a NumPy twin in flight/, which explains the method. */
+#ifndef UAV_COVERAGE_FLIGHT_H
+#define UAV_COVERAGE_FLIGHT_H
+
+#include <stdint.h>
+
+#include "vec.h"
+
+enum { PARKED = 0, MATES = 4 };
+
+/* flight/beacon.py */
+typedef struct {
+  double vehicle, stamp;
+  vec position, velocity, lead_velocity, intent, goal;
+  double urgency, state, station;
+} Beacon;
+
+/* flight/envelope.py */
+typedef struct {
+  double step, speed, accel, climb, descent, lag, braking, separation, clearance, resting;
+  double avoidance_radius, damping, fence_margin, ceiling, silence, forget;
+} Envelope;
+
+/* flight/guidance.py */
+typedef struct {
+  vec aim;
+  double beyond, stalled, mate[MATES], weight[MATES];
+} Task;
+
+/* flight/airspace.py: one edge of a no-fly zone. A zone's edges are adjacent. */
+typedef struct { double zone, x0, y0, x1, y1, height; } Wall;
+
+static inline vec lead_position(const Beacon *b, const Envelope *e) {
+  return along(b->position, b->velocity, e->lag);
+}
+
+int64_t remember(Beacon *table, int64_t count, const Beacon *beacons, const int64_t *heard,
+                 int64_t heard_count, const Beacon *own, const Envelope *e);
+void guide(Beacon *own, const Task *task, const Beacon *others, int64_t count, const Envelope *e);
+int filter(const Beacon *own, vec wanted, const Beacon *others, int64_t count, const Wall *walls,
+           int64_t wall_count, const Envelope *e, vec *acceleration);
+int64_t deliver(const Beacon *beacons, int64_t beacon_count, const vec *receivers,
+                const int64_t *vehicles, int64_t receiver_count, double range, double loss,
+                uint64_t key, int64_t *starts, int64_t *heard, int64_t room);
+double closest_approach(const vec *position, const vec *velocity, const vec *acceleration,
+                        int64_t count, double step, double within);
+
+#endif

@@ -1,0 +1,139 @@
+/* Twin of flight/guidance.py. */
+#include "flight.h"
+
+#ifndef APPROACH_TIME
+#define APPROACH_TIME 1.0
+#endif
+#ifndef APPROACH_BRAKING
+#define APPROACH_BRAKING 0.8
+#endif
+#ifndef LOOK_AHEAD
+#define LOOK_AHEAD 8.0
+#endif
+#ifndef BERTH_TIME
+#define BERTH_TIME 0.4
+#endif
+#ifndef SWERVE_SHARE
+#define SWERVE_SHARE 0.7
+#endif
+#ifndef SWERVE_GAIN
+#define SWERVE_GAIN 1.0
+#endif
+#ifndef RIGHT_BIAS
+#define RIGHT_BIAS 2.0
+#endif
+#ifndef LAYER_BIAS
+#define LAYER_BIAS 6.0
+#endif
+#ifndef PUSH_SHARE
+#define PUSH_SHARE 0.2
+#endif
+#ifndef GIVE_WAY_ROOM
+#define GIVE_WAY_ROOM 3.0
+#endif
+#ifndef INHERITED
+#define INHERITED 0.95
+#endif
+#ifndef PATIENCE
+#define PATIENCE 5.0
+#endif
+#define LOW_FLIGHT 10.0
+
+static double approach_speed(double distance, const Envelope *e) {
+  double braking = APPROACH_BRAKING * e->braking, knee = braking * APPROACH_TIME;
+  return sqrt(2 * braking * distance + knee * knee) - knee;
+}
+
+static vec seek(vec lead, const Task *task, const Envelope *e) {
+  vec offset = sub(task->aim, lead), heading = unit(offset);
+  double speed = lesser(e->speed, approach_speed(length(offset) + task->beyond, e));
+  double vertical = heading.z > 0 ? e->climb : e->descent;
+  return mul(heading, lesser(speed, vertical / greater(fabs(heading.z), 1e-9)));
+}
+
+static double layer(double vehicle) {
+  double turns = vehicle * 0.6180339887498949;
+  return turns - floor(turns);
+}
+
+static vec right_of(vec heading) {
+  return unit(cross(heading, fabs(heading.z) < 0.95 ? (vec){0, 0, 1} : (vec){1, 0, 0}));
+}
+
+static vec detour(vec cruise, double stalled, double vehicle) {
+  if (stalled <= PATIENCE) return cruise;
+  double turn = lesser((stalled - PATIENCE) / PATIENCE, 1) * 1.9;
+  double roll = 1.2 + 2.4 * floor((stalled - PATIENCE) / (3 * PATIENCE)) + 0.5 * layer(vehicle);
+  vec right = right_of(unit(cruise)), over = cross(right, unit(cruise));
+  vec aside = along(mul(right, cos(roll)), over, sin(roll));
+  return along(mul(cruise, cos(turn)), aside, sin(turn) * length(cruise));
+}
+
+void guide(Beacon *own, const Task *task, const Beacon *others, int64_t count, const Envelope *e) {
+  vec zero = {0, 0, 0}, lead = lead_position(own, e), error = sub(own->position, own->goal);
+  vec cruise = detour(seek(lead, task, e), task->stalled, own->vehicle);
+  vec formation = zero, swerve = zero, push = zero, give_way = zero;
+  double speed = length(cruise), remaining = length(sub(task->aim, lead)) + task->beyond;
+  double horizon = lesser(LOOK_AHEAD, remaining / greater(speed, 1e-9)), urgency = own->urgency;
+  double strongest = 0, push_limit = PUSH_SHARE * e->speed;
+  vec blocked = zero;
+
+  for (int64_t k = 0; k < count; k++) {
+    const Beacon *other = &others[k];
+    double age = greater(own->stamp - other->stamp, 0);
+    int live = other->state != PARKED && age <= e->silence;
+    vec velocity = live ? other->lead_velocity : zero;
+    vec offset = sub(along(lead_position(other, e), velocity, age), lead);
+    double distance = length(offset), goals_apart = length(sub(other->goal, own->goal));
+
+    for (int m = 0; m < MATES; m++)
+      if (live && task->mate[m] == other->vehicle) {
+        vec mate_error = sub(along(other->position, other->velocity, age), other->goal);
+        formation = along(formation, sub(mate_error, error), task->weight[m] / e->damping);
+      }
+
+    vec closing = sub(cruise, velocity);
+    double rate = length(closing), when = dot(offset, closing) / greater(rate * rate, 1e-9);
+    if (when > 0 && when < horizon) {
+      vec miss = along(offset, closing, -when), heading = unit(closing);
+      double berth = e->resting + 2 + BERTH_TIME * rate;
+      if (length(miss) < berth) {
+        vec side = mul(right_of(heading), RIGHT_BIAS);
+        side.z += LAYER_BIAS * (layer(own->vehicle) - layer(other->vehicle));
+        side = sub(along(side, heading, -dot(side, heading)), miss);
+        swerve = along(swerve, unit(side), SWERVE_GAIN * (berth - length(miss)) / greater(when, 1));
+      }
+    }
+
+    double radius = lesser(e->avoidance_radius, greater(goals_apart, e->resting));
+    if (distance < radius) {
+      double outer = radius * radius, inner = e->separation * e->separation, squared = distance * distance;
+      double depth = greater(squared - inner, 1e-3);
+      double slope = 4 * (outer - inner) * (outer - squared) * distance / (depth * depth * depth);
+      double strength = lesser(slope / e->damping, push_limit);
+      int yields = live && other->urgency < own->urgency;
+      push = along(push, unit(offset), -strength * (yields ? 0.25 : 1));
+    }
+
+    if (live && other->urgency > own->urgency) {
+      vec gap = segment_gap(zero, zero, offset, mul(other->intent, APPROACH_TIME));
+      double room = lesser(e->resting + GIVE_WAY_ROOM, greater(goals_apart, e->resting));
+      double depth = room - length(gap);
+      if (depth > 0) {
+        vec away = length(gap) > 0.5 ? mul(unit(gap), -1) : right_of(unit(other->intent));
+        give_way = along(give_way, away, lesser(depth, push_limit));
+        urgency = greater(urgency, INHERITED * other->urgency);
+        if (other->urgency > strongest) strongest = other->urgency, blocked = mul(away, -lesser(depth, 1));
+      }
+    }
+  }
+
+  vec intent = add(cruise, shortened(swerve, greater(SWERVE_SHARE * speed, 1e-9)));
+  intent = add(intent, shortened(formation, e->speed / 4));
+  intent = along(intent, blocked, -greater(dot(intent, unit(blocked)), 0));
+  intent = add(intent, shortened(add(push, give_way), 2 * push_limit));
+  double floor_height = lesser(LOW_FLIGHT, task->aim.z);
+  intent.z = clamp(greater(intent.z, lesser(floor_height - lead.z, 1)), -e->descent, e->climb);
+  own->intent = shortened(intent, e->speed);
+  own->urgency = urgency;
+}

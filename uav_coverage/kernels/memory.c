@@ -1,0 +1,31 @@
+/* Twin of flight/memory.py. */
+#include <string.h>
+
+#include "flight.h"
+
+int64_t remember(Beacon *table, int64_t count, const Beacon *beacons, const int64_t *heard,
+                 int64_t heard_count, const Beacon *own, const Envelope *e) {
+  for (int64_t k = 0; k < heard_count; k++) {
+    const Beacon *fresh = &beacons[heard[k]];
+    if (fresh->vehicle == own->vehicle) continue;
+    int64_t low = 0, high = count;
+    while (low < high) {
+      int64_t middle = (low + high) / 2;
+      if (table[middle].vehicle < fresh->vehicle) low = middle + 1; else high = middle;
+    }
+    if (low == count || table[low].vehicle != fresh->vehicle) {
+      memmove(&table[low + 1], &table[low], (size_t)(count++ - low) * sizeof(Beacon));
+    } else if (table[low].stamp > fresh->stamp) {
+      continue;
+    }
+    table[low] = *fresh;
+  }
+  int64_t kept = 0;
+  for (int64_t k = 0; k < count; k++) {
+    if (own->stamp - table[k].stamp > e->silence &&
+        length(sub(table[k].position, own->position)) > e->forget) continue;
+    if (kept != k) table[kept] = table[k];
+    kept++;
+  }
+  return kept;
+}

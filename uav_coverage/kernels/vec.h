@@ -1,0 +1,37 @@
+/* Three-vectors by value. */
+#ifndef UAV_COVERAGE_VEC_H
+#define UAV_COVERAGE_VEC_H
+
+#include <math.h>
+
+typedef struct { double x, y, z; } vec;
+
+static inline double lesser(double a, double b) { return a < b ? a : b; }
+static inline double greater(double a, double b) { return a > b ? a : b; }
+static inline double clamp(double x, double low, double high) { return lesser(greater(x, low), high); }
+
+static inline vec add(vec a, vec b) { return (vec){a.x + b.x, a.y + b.y, a.z + b.z}; }
+static inline vec sub(vec a, vec b) { return (vec){a.x - b.x, a.y - b.y, a.z - b.z}; }
+static inline vec mul(vec a, double k) { return (vec){a.x * k, a.y * k, a.z * k}; }
+static inline vec along(vec a, vec b, double k) { return add(a, mul(b, k)); }
+static inline vec flat(vec a) { return (vec){a.x, a.y, 0}; }
+static inline double dot(vec a, vec b) { return a.x * b.x + a.y * b.y + a.z * b.z; }
+static inline double length(vec a) { return sqrt(dot(a, a)); }
+static inline vec cross(vec a, vec b) {
+  return (vec){a.y * b.z - a.z * b.y, a.z * b.x - a.x * b.z, a.x * b.y - a.y * b.x};
+}
+static inline vec unit(vec a) { return mul(a, 1 / greater(length(a), 1e-12)); }
+static inline vec shortened(vec a, double limit) { return mul(a, limit / greater(length(a), limit)); }
+
+/* From the segment a + [0, 1] u to the segment b + [0, 1] v, between their closest points. */
+static inline vec segment_gap(vec a, vec u, vec b, vec v) {
+  vec r = sub(b, a);
+  double uu = greater(dot(u, u), 1e-12), vv = greater(dot(v, v), 1e-12), uv = dot(u, v);
+  double ru = dot(r, u), rv = dot(r, v), skew = uu * vv - uv * uv;
+  double s = skew > 1e-9 * uu * vv ? clamp((ru * vv - rv * uv) / skew, 0, 1) : 0;
+  double t = clamp((s * uv - rv) / vv, 0, 1);
+  s = clamp((ru + t * uv) / uu, 0, 1);
+  return sub(along(r, v, t), mul(u, s));
+}
+
+#endif

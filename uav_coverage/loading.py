@@ -1,0 +1,78 @@
+"""From a name or a file, and settings on top, to a scenario that is known to be runnable."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+
+from uav_coverage.checks import check_flight, check_mission
+from uav_coverage.errors import InputError
+from uav_coverage.files import read_text
+from uav_coverage.formats.geodata import with_files_read
+from uav_coverage.scenario.settings import Scenario
+from uav_coverage.scenario.text import checked, parse_settings, with_settings
+from uav_coverage.scenario.values import suggestion
+
+BUNDLED = Path(__file__).parent / "scenario" / "bundled"
+
+Override = tuple[str, object, str]
+"""A key, its value, and how a message names where it came from."""
+
+
+def bundled_names() -> list[str]:
+    return sorted(path.stem for path in BUNDLED.glob("*.yaml"))
+
+
+def _path_of(source: str | os.PathLike[str]) -> Path:
+    path = Path(source)
+    if str(source) in bundled_names() and not path.is_file():
+        return BUNDLED / f"{source}.yaml"
+    if not os.path.exists(path) and not path.suffix and len(path.parts) <= 1:
+        hint = suggestion(str(source), bundled_names())
+        raise InputError(f"'{source}' is neither a file nor a bundled scenario; {hint}")
+    return path / "scenario.yaml" if os.path.isfile(path / "scenario.yaml") else path
+
+
+def _overridden(scenario: Scenario, overrides: Iterable[Override]) -> Scenario:
+    settings = {}
+    for key, value, place in overrides:
+        settings.update(checked(key, value, place, Path()))
+    # What the user says now replaces what the file says about the same thing in another way.
+    if settings.get("area.size_m") or settings.get("area.polygons_m"):
+        settings = {"area.file": None, "area.polygons_m": None, "area.size_m": None, **settings}
+    if settings.get("towers.sites_m") is not None:
+        settings = {"towers.file": None, **settings}
+    return with_settings(scenario, settings)
+
+
+def mission_scenario(source: str | os.PathLike[str], overrides: Iterable[Override] = ()) -> Scenario:
+    path = _path_of(source)
+    settings = parse_settings(read_text(path), str(path), path.parent)
+    scenario = _overridden(with_settings(Scenario(name=path.stem), settings), overrides)
+    scenario = with_files_read(scenario)
+    try:
+        check_mission(scenario)
+    except InputError as error:
+        raise InputError(f"{source}: {error}") from None
+    return scenario
+
+
+def flight_scenario(name: str, overrides: Iterable[Override] = ()) -> Scenario:
+    scenario = _overridden(Scenario(name=name), overrides)
+    check_flight(scenario)
+    return scenario
+
+
+def as_overrides(settings: Mapping[str, object] | None) -> list[Override]:
+    return [(key, value, "settings") for key, value in (settings or {}).items()]
+
+
+def load_scenario(
+    source: str | os.PathLike[str] = "sparse", settings: Mapping[str, object] | None = None
+) -> Scenario:
+    """A bundled scenario or a YAML file, with `settings` such as `{"fleet.size": 20}` on top.
+
+    Tower and area files are read into it. Raises `InputError` if it could not be run.
+    """
+    return mission_scenario(source, as_overrides(settings))

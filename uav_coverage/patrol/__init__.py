@@ -1,0 +1,1 @@
+"""Where the patrol measures, and in which order."""

@@ -1,0 +1,26 @@
+"""Hard-core point processes: thin Poisson candidates until none are too close."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from uav_coverage.arrays import Bools, Floats
+
+
+def thinned(candidates: Floats, spacing_m: float, process: str) -> Bools:
+    """Which candidates stay. They come in random order, which serves as Matérn's marks.
+
+    `matern1` drops both of a close pair, `matern2` the later one, and `sequential` the later one
+    only if the earlier one has stayed.
+    """
+    from scipy.spatial import cKDTree
+
+    kept = np.ones(len(candidates), dtype=bool)
+    tree = cKDTree(candidates)
+    if process == "matern1":
+        return tree.query_ball_point(candidates, spacing_m, return_length=True) == 1
+    for index, point in enumerate(candidates):
+        if kept[index] or process == "matern2":
+            close = np.array(tree.query_ball_point(point, spacing_m))
+            kept[close[close > index]] = False
+    return kept

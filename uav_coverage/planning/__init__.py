@@ -1,0 +1,1 @@
+"""Which stations to deploy, where they hover and who flies them."""

@@ -1,0 +1,51 @@
+"""Turn wanted stations into slots while the fleet lasts, and slots into vehicles."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from uav_coverage.arrays import Floats, Ints, lengths
+from uav_coverage.planning.schedule import MEMBERS, SINGLE
+from uav_coverage.planning.slots import SlotBook
+from uav_coverage.scenario.settings import Scenario
+
+FLEET_USED_UP = "fleet used up"
+NO_ROOM = "no free airspace"
+
+
+class Placement(NamedTuple):
+    slots: Floats
+    shortfall: str
+    """Why there are fewer slots than wanted; empty if there are not."""
+
+
+class Deployment:
+    """First come, first served. Where a tetrahedron cannot be had, a single stands in."""
+
+    def __init__(self, scenario: Scenario, checkpoints: Floats) -> None:
+        self._book = SlotBook(scenario, checkpoints)
+        self._left = scenario.fleet.size
+
+    def place(self, centre: Floats, kind: str) -> Placement:
+        shortfall = ""
+        for attempt in dict.fromkeys([kind, SINGLE]):
+            if self._left < MEMBERS[attempt]:
+                shortfall = FLEET_USED_UP
+            elif (slots := self._book.reserve(centre, attempt)) is None:
+                shortfall = NO_ROOM
+            else:
+                self._left -= len(slots)
+                return Placement(slots, shortfall)
+        return Placement(np.zeros((0, 3)), shortfall)
+
+
+def assign(slots: Floats, positions: Floats) -> Ints:
+    """A row of `positions` for each slot, for the least sum of squared distances.
+
+    With that cost, straight paths flown in step do not cross (Turpin, Michael and Kumar 2014).
+    """
+    from scipy.optimize import linear_sum_assignment
+
+    return linear_sum_assignment(lengths(slots[:, None] - positions) ** 2)[1]

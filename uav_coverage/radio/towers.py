@@ -1,0 +1,36 @@
+"""The terrestrial network of a scenario: where the towers stand, and which still work."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+
+from uav_coverage.arrays import Bools, Floats, Stream, generator, lengths
+from uav_coverage.geo.area import mended
+from uav_coverage.scenario.ground import ground_of
+from uav_coverage.scenario.settings import Scenario
+
+
+class Sites(NamedTuple):
+    points: Floats
+    working: Bools
+
+
+def sites_of(scenario: Scenario) -> Sites:
+    towers, failures = scenario.towers, scenario.failures
+    if towers.sites_m is None:
+        rng = generator(scenario.seed, Stream.TOWERS)
+        points = ground_of(scenario.area).poisson(rng, towers.density_per_km2)
+        working = np.ones(len(points), dtype=bool)
+    else:
+        listed = np.array(towers.sites_m, dtype=float).reshape(-1, 3)
+        points, working = listed[:, :2], listed[:, 2] > 0
+    if failures.share:
+        working &= generator(scenario.seed, Stream.FAILURES).random(len(points)) >= failures.share
+    for disc in failures.discs:
+        working &= lengths(points - disc.centre_m) > disc.radius_m
+    for ring in failures.polygons_m:
+        working &= ~shapely.intersects_xy(mended([ring]), points[:, 0], points[:, 1])
+    return Sites(points, working)

@@ -1,0 +1,1 @@
+"""Run folders: tables, figures and the report page."""

@@ -1,0 +1,1 @@
+"""Patrol, controller and ABS: messages and time in, messages out. No ROS, no ground truth."""

@@ -1,0 +1,83 @@
+"""What the roles tell each other. Each has a twin of the same name and fields in `msg/`.
+
+`time_s` is the step in which a message was sent; its receivers act on it in the next.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple, Union
+
+from uav_coverage.scenario.settings import Vector
+
+NO_CHECKPOINT = -1
+
+
+class Probe(NamedTuple):
+    """A patrol asks its receiver for one sample."""
+
+    time_s: float
+    vehicle: int
+    checkpoint: int
+    sample: int
+
+
+class Measurement(NamedTuple):
+    time_s: float
+    vehicle: int
+    checkpoint: int
+    sample: int
+    sinr_db: float
+
+
+class Detection(NamedTuple):
+    time_s: float
+    checkpoint: int
+    vehicle: int
+    position: Vector
+    sinr_db: float
+    red: bool
+
+
+class Station(NamedTuple):
+    """The controller's decision about one hole, served or not."""
+
+    time_s: float
+    station: int
+    checkpoint: int
+    kind: str
+    """What the hole called for."""
+    centre: Vector
+    vehicles: tuple[int, ...]
+    shortfall: str
+
+
+class Command(NamedTuple):
+    time_s: float
+    number: int
+    vehicle: int
+    station: int
+    goal: Vector
+    mates: tuple[int, ...]
+    weights: tuple[float, ...]
+
+
+class Status(NamedTuple):
+    """Sent whenever a vehicle's state changes."""
+
+    time_s: float
+    vehicle: int
+    state: int
+    station: int
+    position: Vector
+
+
+class Progress(NamedTuple):
+    time_s: float
+    checkpoints: int
+    visited: int
+    dispatched: int
+    serving: int
+    finished: bool
+
+
+Message = Union[Probe, Measurement, Detection, Station, Command, Status, Progress]

@@ -1,0 +1,1 @@
+"""Settings: their definition, checks and YAML form."""

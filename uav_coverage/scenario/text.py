@@ -1,0 +1,192 @@
+"""Scenarios from and to YAML text, with the place of every mistake."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from dataclasses import Field, fields, is_dataclass, replace
+from difflib import get_close_matches
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from uav_coverage.errors import InputError
+from uav_coverage.scenario.settings import FORMAT, PROFILES, Scenario
+from uav_coverage.scenario.values import FileName, suggestion
+
+MAX_DEPTH = 20
+MAX_ALIASED_VALUES = 1_000_000
+
+Loader: Any = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
+Settings = dict[str, Any]
+"""Checked values by dotted key."""
+
+
+def _declared() -> Iterator[tuple[str, Field[Any]]]:
+    defaults = Scenario()
+    for top in fields(Scenario):
+        section = getattr(defaults, top.name)
+        if is_dataclass(section):
+            yield from ((f"{top.name}.{inner.name}", inner) for inner in fields(section))
+        else:
+            yield top.name, top
+
+
+KEYS = dict(_declared())
+SECTIONS = list(dict.fromkeys(key.split(".")[0] for key in KEYS if "." in key))
+
+
+def _unknown(key: str) -> str:
+    section, _, leaf = key.rpartition(".")
+    siblings = [name.split(".")[1] for name in KEYS if name.startswith(f"{section}.")]
+    elsewhere = [name for name in KEYS if name.rpartition(".")[2] == leaf]
+    near = [name for name in siblings if leaf and leaf in name] or get_close_matches(leaf, siblings)
+    if near:
+        hint = f"did you mean '{section}.{near[0]}'?"
+    elif elsewhere:
+        hint = f"did you mean '{(get_close_matches(key, elsewhere) or elsewhere)[0]}'?"
+    elif siblings:
+        hint = f"'{section}' has {', '.join(siblings)}"
+    elif get_close_matches(key, [*KEYS, *SECTIONS]):
+        hint = suggestion(key, [*KEYS, *SECTIONS])
+    else:
+        hint = suggestion(key, [name for name in [*KEYS, *SECTIONS] if "." not in name])
+    return f"unknown key '{key}'; {hint}"
+
+
+def checked(key: str, value: object, place: str, folder: Path) -> Settings:
+    """One key, or one section given as a mapping, as checked settings."""
+    if key in SECTIONS:
+        if not isinstance(value, (dict, type(None))):
+            raise InputError(f"{place}: '{key}' is a section and takes keys, not a value")
+        settings: Settings = {}
+        for name, inner in (value or {}).items():
+            settings.update(checked(f"{key}.{name}", inner, place, folder))
+        return settings
+    if key not in KEYS:
+        raise InputError(f"{place}: {_unknown(key)}")
+    if key == "format" and isinstance(value, int) and value > FORMAT:
+        raise InputError(f"{place}: format {value} needs a newer uav_coverage; this reads {FORMAT}")
+    if value is None and KEYS[key].default is None:
+        return {key: None}
+    kind = KEYS[key].metadata["kind"]
+    try:
+        parsed = kind.parse(value)
+    except ValueError as error:
+        raise InputError(f"{place}: {key}: {error}") from None
+    if isinstance(kind, FileName):
+        parsed = str(folder / Path(parsed).expanduser())
+    return {key: parsed}
+
+
+def _refuse_huge(text: str, name: str) -> None:
+    """Bound nesting and alias expansion before anything is built."""
+    sizes: dict[str, int] = {}
+    open_nodes: list[tuple[str | None, int]] = []
+    count = aliased = 0
+    for event in yaml.parse(text, Loader):
+        count += 1
+        if isinstance(event, yaml.AliasEvent):
+            if any(anchor == event.anchor for anchor, _ in open_nodes):
+                aliased = MAX_ALIASED_VALUES
+            size = sizes.get(event.anchor or "", 1)
+            count, aliased = count + size, aliased + size
+        elif isinstance(event, yaml.CollectionStartEvent):
+            open_nodes.append((event.anchor, count))
+        elif isinstance(event, yaml.CollectionEndEvent):
+            anchor, start = open_nodes.pop()
+            sizes[anchor or ""] = count - start
+        if len(open_nodes) > MAX_DEPTH or aliased > MAX_ALIASED_VALUES:
+            raise InputError(
+                f"{name}, line {event.start_mark.line + 1}: nested over {MAX_DEPTH} deep, or "
+                f"aliases stand for over {MAX_ALIASED_VALUES:,} values; write the values out"
+            )
+
+
+def _entries(loader: Any, node: yaml.Node, name: str, prefix: str) -> Iterator[tuple[str, Any, str]]:
+    if not isinstance(node, yaml.MappingNode):
+        raise InputError(f"{name}: a scenario is a YAML mapping, such as 'seed: 1'")
+    for key_node, value_node in node.value:
+        place = f"{name}, line {key_node.start_mark.line + 1}"
+        key = prefix + (key_node.value if isinstance(key_node, yaml.ScalarNode) else "?")
+        if key in SECTIONS and isinstance(value_node, yaml.MappingNode):
+            yield from _entries(loader, value_node, name, f"{key}.")
+            continue
+        try:
+            yield key, loader.construct_object(value_node, deep=True), place
+        except ValueError as error:  # such as a date that does not exist
+            raise InputError(f"{place}: {key}: {error}") from None
+
+
+def parse_settings(text: str, name: str, folder: Path) -> Settings:
+    """The settings of a scenario file called `name`, whose paths are relative to `folder`."""
+    try:
+        _refuse_huge(text, name)
+        loader = Loader(text)
+        root = loader.get_single_node()
+        if root is None:
+            raise InputError(f"{name}: the file is empty; a scenario starts with 'format: {FORMAT}'")
+        entries = list(_entries(loader, root, name, ""))
+    except yaml.YAMLError as error:
+        mark = getattr(error, "problem_mark", None)
+        place = f"{name}, line {mark.line + 1}" if mark else name
+        cause = getattr(error, "problem", None) or str(error).splitlines()[0]
+        raise InputError(f"{place}: not valid YAML: {cause}") from None
+    settings: Settings = {}
+    # The format goes first, so that a newer file is named as such, not by its first new key.
+    for key, value, place in sorted(entries, key=lambda entry: entry[0] != "format"):
+        if key in settings:
+            raise InputError(f"{place}: '{key}' is set twice")
+        settings.update(checked(key, value, place, folder))
+    return settings
+
+
+def parse_assignment(assignment: str) -> tuple[str, object]:
+    """`KEY=VALUE` from a command line. The value is YAML, except for keys that hold text."""
+    key, equals, text = (part.strip() for part in assignment.partition("="))
+    if not equals:
+        raise InputError(f"--set {assignment}: expected KEY=VALUE, such as fleet.size=20")
+    if key == "name":
+        return key, text
+    try:
+        _refuse_huge(text, f"--set {key}")
+        return key, yaml.load(text, Loader)
+    except InputError:
+        raise
+    except (yaml.YAMLError, ValueError):
+        raise InputError(f"--set {assignment}: the value is not valid YAML") from None
+
+
+def with_settings(scenario: Scenario, settings: Mapping[str, Any]) -> Scenario:
+    """A copy with checked settings applied. A profile resets the limits that it defines."""
+    profile = PROFILES.get(settings.get("vehicle.profile", ""), {})
+    top: dict[str, Any] = {}
+    for key, value in {**{f"vehicle.{k}": v for k, v in profile.items()}, **settings}.items():
+        section, _, leaf = key.rpartition(".")
+        if section:
+            top[section] = replace(top.get(section, getattr(scenario, section)), **{leaf: value})
+        else:
+            top[key] = value
+    return replace(scenario, **top)
+
+
+def plain(value: Any) -> Any:
+    """Settings as the lists and mappings that YAML holds."""
+    if is_dataclass(value):
+        return {item.name: plain(getattr(value, item.name)) for item in fields(value)}
+    if hasattr(value, "_asdict"):
+        return {key: plain(item) for key, item in value._asdict().items()}
+    return [plain(item) for item in value] if isinstance(value, tuple) else value
+
+
+class _Dumper(yaml.SafeDumper):
+    def represent_list(self, data: Any) -> yaml.SequenceNode:
+        flat = not any(isinstance(item, (list, dict)) for item in data)
+        return self.represent_sequence("tag:yaml.org,2002:seq", data, flow_style=flat)
+
+
+_Dumper.add_representer(list, _Dumper.represent_list)
+
+
+def to_yaml(scenario: Scenario) -> str:
+    return yaml.dump(plain(scenario), Dumper=_Dumper, sort_keys=False, allow_unicode=True)

@@ -1,0 +1,1 @@
+"""Ground truth: the simulated world and the record of what happened in it."""

@@ -1,0 +1,40 @@
+"""How long a mission may take, and how often its truth is recorded."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from uav_coverage.flight.timing import flight_time_s
+from uav_coverage.patrol.route import route_of, stretch_of
+from uav_coverage.planning.pads import pads_of
+from uav_coverage.scenario.ground import ground_of
+from uav_coverage.scenario.settings import Scenario
+
+TRACK_PERIOD_S = 0.5
+MOST_SNAPSHOTS = 4000
+
+
+def expected_time_s(scenario: Scenario) -> float:
+    """The slowest patrol, then the longest flight that an ABS might have to make."""
+    route, pads = route_of(scenario), pads_of(scenario)
+    hover_s = scenario.patrol.samples * scenario.step_s
+    slowest = 0.0
+    for patrol in range(scenario.patrol.count):
+        legs = np.diff(np.vstack([pads[0], route[stretch_of(scenario, patrol)], pads[0]]), axis=0)
+        slowest = max(slowest, sum(flight_time_s(scenario, leg) + hover_s for leg in legs))
+    fixed = [station.centre_m for station in scenario.formation.stations]
+    places = np.vstack([np.reshape(ground_of(scenario.area).bounds, (2, 2)), pads[:, :2], *fixed])
+    longest = np.append(np.ptp(places, axis=0), scenario.formation.apex_height_m)
+    return max(slowest + flight_time_s(scenario, longest), scenario.sim.hold_until_s)
+
+
+def time_limit_s(scenario: Scenario) -> float:
+    limit = scenario.sim.time_limit_s
+    return 600 + 3 * expected_time_s(scenario) + scenario.fleet.size if limit is None else limit
+
+
+def steps_per_snapshot(scenario: Scenario) -> int:
+    period = scenario.sim.track_period_s
+    if period is None:
+        period = max(TRACK_PERIOD_S, expected_time_s(scenario) // MOST_SNAPSHOTS)
+    return max(1, round(period * scenario.flight.rate_hz))

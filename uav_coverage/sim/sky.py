@@ -1,0 +1,142 @@
+"""The vehicles as they really are: their motion, the wind on them, their fixes and the air."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from uav_coverage.arrays import Floats, Ints, Stream, generator, lengths, shortened
+from uav_coverage.flight import beacon
+from uav_coverage.flight.dynamics import Motion, advance, at_rest
+from uav_coverage.flight.envelope import NOISE_CUTOFF
+from uav_coverage.flight.memory import Heard
+from uav_coverage.flight.separation import closest_approach
+from uav_coverage.scenario.settings import Scenario
+from uav_coverage.sim.air import Air
+
+TOUCHDOWN_MPS = 1.0
+
+
+def to_resolution(velocity: Floats) -> Floats:
+    """Odometry resolves 1 µm/s, so its trip through the body frame changes no bit of it."""
+    return np.rint(velocity * 1e6) / 1e6
+
+
+class Sensing(NamedTuple):
+    """What the given vehicles sense in one step."""
+
+    vehicles: Ints
+    position: Floats
+    velocity: Floats
+    heard: Heard
+
+
+class Snapshot(NamedTuple):
+    """The truth at one moment, a row a vehicle."""
+
+    time_s: float
+    position: Floats
+    velocity: Floats
+    thrust: Floats
+    goal: Floats
+    state: Ints
+    station: Ints
+    separation_m: float
+    """The least distance between any two vehicles since the snapshot before."""
+
+
+class Sky:
+    def __init__(self, scenario: Scenario, starts: Floats) -> None:
+        count = len(starts)
+        self.step = 0
+        self.motion = at_rest(starts)
+        self.thrust = np.zeros((count, 3))
+        self._scenario = scenario
+        self._air = Air(scenario)
+        self._said = np.zeros((count, beacon.WIDTH))
+        self._said[:, beacon.GOAL] = starts
+        self._said[:, beacon.STATION] = beacon.NO_STATION
+        self._gust_source = generator(scenario.seed, Stream.GUSTS)
+        self._noise_source = generator(scenario.seed, Stream.POSITION_NOISE)
+        self._gusts = self._gust_source.normal(0, scenario.wind.gust_mps, (count, 3))
+        self._mean_wind = np.array(scenario.wind.mean_mps)
+        self._latest_gap = closest_approach(*self.motion, 0.0)
+        self._least_gap = self._latest_gap
+
+    @property
+    def time_s(self) -> float:
+        return self.step / self._scenario.flight.rate_hz
+
+    def powered(self) -> Ints:
+        return np.flatnonzero(self._said[:, beacon.STATE] != beacon.PARKED)
+
+    def sense(self, vehicles: Ints) -> Sensing:
+        truth = self.motion.position[vehicles]
+        position, noise = truth, self._scenario.vehicle.position_noise_m
+        if noise:
+            error = self._noise_source.normal(0, noise / math.sqrt(3), truth.shape)
+            position = truth + shortened(error, NOISE_CUTOFF * noise)
+        # Parked vehicles do not listen.
+        awake = self._said[vehicles, beacon.STATE] != beacon.PARKED
+        heard = self._air.deliver(self.step, vehicles[awake], truth[awake])
+        if not awake.all():
+            heard = heard._replace(starts=heard.starts[np.append(0, np.cumsum(awake))])
+        return Sensing(vehicles, position, to_resolution(self.motion.velocity[vehicles]), heard)
+
+    def advance(self, thrust: Floats, beacons: Floats) -> None:
+        """One step, given the thrusts and beacons of the vehicles that were sensed."""
+        scenario, step_s = self._scenario, self._scenario.step_s
+        vehicles = beacons[:, beacon.VEHICLE].astype(np.int64)
+        self._said[vehicles] = beacons
+        self.thrust[vehicles] = thrust
+        self._air.send(beacons)
+        before = self._kicked(self.motion)
+        after = advance(before, self.thrust, self._wind(), scenario.vehicle, step_s)
+        # The ground holds a vehicle until its motors lift it, and takes it when they stop.
+        parked = self._said[:, beacon.STATE] == beacon.PARKED
+        held = parked | ((before.position[:, 2] <= 0) & (after.position[:, 2] <= 0))
+        if held.any():
+            after.position[held] = before.position[held]
+            after.velocity[held] = after.acceleration[held] = 0
+            after.position[parked, 2] = np.maximum(before.position[parked, 2] - TOUCHDOWN_MPS * step_s, 0)
+        self._latest_gap = closest_approach(
+            before.position, before.velocity, after.acceleration, step_s, self._latest_gap
+        )
+        self._least_gap = min(self._least_gap, self._latest_gap)
+        self.motion = after
+        self.step += 1
+
+    def goal_errors_m(self) -> Floats:
+        return lengths(self.motion.position - self._said[:, beacon.GOAL])
+
+    def snapshot(self) -> Snapshot:
+        least, self._least_gap = min(self._least_gap, self._latest_gap), math.inf
+        return Snapshot(
+            self.time_s,
+            self.motion.position,
+            self.motion.velocity,
+            self.thrust.copy(),
+            self._said[:, beacon.GOAL].copy(),
+            self._said[:, beacon.STATE].astype(np.int64),
+            self._said[:, beacon.STATION].astype(np.int64),
+            least,
+        )
+
+    def _wind(self) -> Floats:
+        """The steady wind plus first-order Gauss-Markov gusts."""
+        wind = self._scenario.wind
+        if not wind.gust_mps:
+            return self._mean_wind
+        kept = math.exp(-self._scenario.step_s / wind.gust_time_s)
+        fresh = self._gust_source.normal(0, wind.gust_mps, self._gusts.shape)
+        self._gusts = kept * self._gusts + math.sqrt(1 - kept**2) * fresh
+        return self._mean_wind + self._gusts
+
+    def _kicked(self, motion: Motion) -> Motion:
+        for impulse in self._scenario.wind.impulses:
+            if round(impulse.time_s * self._scenario.flight.rate_hz) == self.step:
+                kick = np.outer(motion.position[:, 2] > 0, impulse.velocity_mps)
+                motion = motion._replace(velocity=motion.velocity + kick)
+        return motion

@@ -1,0 +1,69 @@
+"""The simulated world of a mission. It alone knows the towers, and it says when the run is over."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from uav_coverage.flight.envelope import ARRIVAL_M
+from uav_coverage.patrol.route import route_of
+from uav_coverage.planning.pads import pads_of
+from uav_coverage.radio.links import Network, decibels
+from uav_coverage.radio.towers import sites_of
+from uav_coverage.roles.messages import Measurement, Message, Probe, Progress
+from uav_coverage.scenario.settings import Scenario
+from uav_coverage.sim.duration import steps_per_snapshot, time_limit_s
+from uav_coverage.sim.sky import Sensing, Sky, Snapshot
+
+COMPLETE = "complete"
+INTERRUPTED = "interrupted"
+PARKED_PERIOD_S = 1.0
+"""A parked vehicle only wakes this often, to beacon and to look for a command."""
+
+
+def out_of_time(limit_s: float) -> str:
+    return f"the time limit of {limit_s:.0f} s was reached (sim.time_limit_s)"
+
+
+class World:
+    LISTENS_TO = (Probe, Progress)
+
+    def __init__(self, scenario: Scenario) -> None:
+        self._scenario = scenario
+        self.sky = Sky(scenario, pads_of(scenario))
+        sites = sites_of(scenario)
+        self._network = Network(scenario, sites.points[sites.working])
+        self._route = route_of(scenario)
+        self._limit_s = time_limit_s(scenario)
+        self._snapshot_steps = steps_per_snapshot(scenario)
+        self._parked_steps = round(PARKED_PERIOD_S * scenario.flight.rate_hz)
+        self._everyone = np.arange(len(self.sky.thrust), dtype=np.int64)
+        self._finished = False
+
+    def ending(self) -> str | None:
+        """Why the run ends here, if it does."""
+        sky = self.sky
+        if self._finished and sky.time_s >= self._scenario.sim.hold_until_s:
+            if sky.goal_errors_m()[sky.powered()].max(initial=0) <= ARRIVAL_M:
+                return COMPLETE
+        return out_of_time(self._limit_s) if sky.time_s >= self._limit_s else None
+
+    def due_snapshot(self) -> Snapshot | None:
+        return None if self.sky.step % self._snapshot_steps else self.sky.snapshot()
+
+    def sense(self) -> Sensing:
+        sky = self.sky
+        return sky.sense(sky.powered() if sky.step % self._parked_steps else self._everyone)
+
+    def answer(self, inbox: Sequence[Message]) -> list[Message]:
+        """Take this step's messages, before the sky advances."""
+        outbox: list[Message] = []
+        for message in inbox:
+            if isinstance(message, Progress):
+                self._finished = message.finished
+            elif isinstance(message, Probe):
+                point = self._route[message.checkpoint, None, :2]
+                samples = decibels(self._network.sampled_sinr(point, message.checkpoint)[0])
+                outbox.append(Measurement(*message, float(samples[message.sample])))
+        return outbox
