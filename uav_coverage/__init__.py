@@ -1,1 +1,30 @@
-"""x"""
+"""Find cellular coverage holes with a patrol UAV, and fill them with aerial base stations.
+
+The names in `__all__` are the public API. The submodules are not.
+"""
+
+from __future__ import annotations
+
+from importlib import import_module
+from pkgutil import extend_path
+from typing import TYPE_CHECKING, Any
+
+from uav_coverage.errors import EngineError, InputError
+
+if TYPE_CHECKING:
+    from uav_coverage.api import Result, fly_legs, run_mission
+    from uav_coverage.loading import load_scenario
+
+# In a checkout this folder hides the installed package, which holds the generated messages.
+__path__ = extend_path(__path__, __name__)
+
+__version__ = "0.1.0"
+__all__ = ["EngineError", "InputError", "Result", "fly_legs", "load_scenario", "run_mission"]
+
+
+def __getattr__(name: str) -> Any:
+    """Imports wait until they are needed, which keeps `uav-coverage --help` quick."""
+    if name not in __all__:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    module = "loading" if name == "load_scenario" else "api"
+    return getattr(import_module(f"{__name__}.{module}"), name)

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+import threading
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -11,11 +12,17 @@ from uav_coverage.flight.envelope import ARRIVAL_M
 from uav_coverage.flight.pilot import Pilots, Senses
 from uav_coverage.flight.timing import flight_time_s
 from uav_coverage.scenario.settings import Scenario
+from uav_coverage.sim.pacing import Pacer
+from uav_coverage.sim.record import Record
 from uav_coverage.sim.sky import Sky, Snapshot
+from uav_coverage.sim.world import COMPLETE, out_of_time
+
+LINGER_S = 10.0
+"""Vehicles that have been within reach of their goals this long need not come to rest."""
 
 
-def arrived(snapshot: Snapshot, goals: Floats) -> bool:
-    return bool(lengths(snapshot.position - goals).max() <= ARRIVAL_M)
+def arrived(snapshot: Snapshot) -> bool:
+    return bool(lengths(snapshot.position - snapshot.goal).max() <= ARRIVAL_M)
 
 
 def flight_steps(scenario: Scenario, starts: Floats, goals: Floats) -> Iterator[Snapshot]:
@@ -29,11 +36,34 @@ def flight_steps(scenario: Scenario, starts: Floats, goals: Floats) -> Iterator[
     if limit_s is None:
         longest = max(flight_time_s(scenario, leg) for leg in goals - starts)
         limit_s = max(300 + 4 * longest + len(starts), scenario.sim.hold_until_s)
+    arrived_steps = 0
     while True:
         snapshot = sky.snapshot()._replace(goal=goals)
         yield snapshot
-        over = pilots.settled.all() and sky.time_s >= scenario.sim.hold_until_s
-        if (over and arrived(snapshot, goals)) or sky.time_s >= limit_s:
+        arrived_steps = arrived_steps + 1 if arrived(snapshot) else 0
+        at_rest = pilots.settled.all() or arrived_steps * scenario.step_s > LINGER_S
+        over = arrived_steps and at_rest and sky.time_s >= scenario.sim.hold_until_s
+        if over or sky.time_s >= limit_s:
             return
         actions = pilots.step(Senses(sky.time_s, *sky.sense(vehicles)))
         sky.advance(actions.thrust, actions.beacons)
+
+
+def fly_legs(
+    scenario: Scenario,
+    starts: Floats,
+    goals: Floats,
+    watch: Callable[[Record], None] | None = None,
+    stop: threading.Event | None = None,
+) -> Record:
+    stop = stop or threading.Event()
+    record, pacer = Record(scenario, "direct"), Pacer(scenario.sim.pace)
+    for snapshot in flight_steps(scenario, starts, goals):
+        record.see(snapshot)
+        if watch:
+            watch(record)
+        pacer.wait_for(snapshot.time_s, stop)
+        if stop.is_set():
+            return record
+    record.ending = COMPLETE if arrived(snapshot) else out_of_time(snapshot.time_s)
+    return record

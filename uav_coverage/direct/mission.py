@@ -31,7 +31,7 @@ def fly_mission(
     while not (ending := world.ending() or (INTERRUPTED if stop.is_set() else None)):
         if (snapshot := world.due_snapshot()) is not None:
             record.see(snapshot)
-            if watch:
+            if watch and sky.step:
                 watch(record)
         crew.receive(mail)
         orders = controller.step(sky.time_s, [m for m in mail if isinstance(m, Controller.LISTENS_TO)])

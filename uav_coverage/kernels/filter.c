@@ -4,6 +4,7 @@
 #include "flight.h"
 
 #define SLACK 1e-9
+#define RETREAT_SHARE 0.3
 
 typedef struct { vec normal; double bound; } Plane; /* normal . x <= bound */
 
@@ -150,7 +151,7 @@ int filter(const Beacon *own, vec wanted, const Beacon *others, int64_t count, c
       limit_reach(&limits, normal, offset);
     } else {
       crowding[crowded++] = k;
-      limit_rate(&limits, normal, -0.3 * radius);
+      limit_rate(&limits, normal, -RETREAT_SHARE * radius);
     }
   }
 

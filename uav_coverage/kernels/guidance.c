@@ -1,46 +1,23 @@
 /* Twin of flight/guidance.py. */
 #include "flight.h"
 
-#ifndef APPROACH_TIME
-#define APPROACH_TIME 1.0
-#endif
-#ifndef APPROACH_BRAKING
-#define APPROACH_BRAKING 0.8
-#endif
-#ifndef LOOK_AHEAD
-#define LOOK_AHEAD 8.0
-#endif
-#ifndef BERTH_TIME
-#define BERTH_TIME 0.4
-#endif
-#ifndef SWERVE_SHARE
+#define APPROACH_TIME_S 1.0
+#define APPROACH_BRAKING_SHARE 0.8
+#define LOOK_AHEAD_S 8.0
+#define BERTH_TIME_S 0.4
 #define SWERVE_SHARE 0.7
-#endif
-#ifndef SWERVE_GAIN
-#define SWERVE_GAIN 1.0
-#endif
-#ifndef RIGHT_BIAS
-#define RIGHT_BIAS 2.0
-#endif
-#ifndef LAYER_BIAS
-#define LAYER_BIAS 6.0
-#endif
-#ifndef PUSH_SHARE
+#define RIGHT_BIAS_M 2.0
+#define LAYER_BIAS_M 6.0
 #define PUSH_SHARE 0.2
-#endif
-#ifndef GIVE_WAY_ROOM
-#define GIVE_WAY_ROOM 3.0
-#endif
-#ifndef INHERITED
-#define INHERITED 0.95
-#endif
-#ifndef PATIENCE
-#define PATIENCE 5.0
-#endif
-#define LOW_FLIGHT 10.0
+#define GIVE_WAY_ROOM_M 3.0
+#define INHERITED_SHARE 0.95
+#define HOME_SLACK_M 1.0
+#define PATIENCE_S 8.0
+#define DETOUR_TIME_S 4.0
+#define DETOUR_SPEED_MPS 4.0
 
 static double approach_speed(double distance, const Envelope *e) {
-  double braking = APPROACH_BRAKING * e->braking, knee = braking * APPROACH_TIME;
+  double braking = APPROACH_BRAKING_SHARE * e->braking, knee = braking * APPROACH_TIME_S;
   return sqrt(2 * braking * distance + knee * knee) - knee;
 }
 
@@ -61,12 +38,11 @@ static vec right_of(vec heading) {
 }
 
 static vec detour(vec cruise, double stalled, double vehicle) {
-  if (stalled <= PATIENCE) return cruise;
-  double turn = lesser((stalled - PATIENCE) / PATIENCE, 1) * 1.9;
-  double roll = 1.2 + 2.4 * floor((stalled - PATIENCE) / (3 * PATIENCE)) + 0.5 * layer(vehicle);
+  double attempt = floor(stalled / (PATIENCE_S + DETOUR_TIME_S));
+  if (stalled - attempt * (PATIENCE_S + DETOUR_TIME_S) <= PATIENCE_S) return cruise;
+  double roll = 1.2 + 2.4 * attempt + 0.5 * layer(vehicle);
   vec right = right_of(unit(cruise)), over = cross(right, unit(cruise));
-  vec aside = along(mul(right, cos(roll)), over, sin(roll));
-  return along(mul(cruise, cos(turn)), aside, sin(turn) * length(cruise));
+  return mul(along(mul(right, cos(roll)), over, sin(roll)), lesser(length(cruise), DETOUR_SPEED_MPS));
 }
 
 void guide(Beacon *own, const Task *task, const Beacon *others, int64_t count, const Envelope *e) {
@@ -74,7 +50,7 @@ void guide(Beacon *own, const Task *task, const Beacon *others, int64_t count, c
   vec cruise = detour(seek(lead, task, e), task->stalled, own->vehicle);
   vec formation = zero, swerve = zero, push = zero, give_way = zero;
   double speed = length(cruise), remaining = length(sub(task->aim, lead)) + task->beyond;
-  double horizon = lesser(LOOK_AHEAD, remaining / greater(speed, 1e-9)), urgency = own->urgency;
+  double horizon = lesser(LOOK_AHEAD_S, remaining / greater(speed, 1e-9)), urgency = own->urgency;
   double strongest = 0, push_limit = PUSH_SHARE * e->speed;
   vec blocked = zero;
 
@@ -96,33 +72,35 @@ void guide(Beacon *own, const Task *task, const Beacon *others, int64_t count, c
     double rate = length(closing), when = dot(offset, closing) / greater(rate * rate, 1e-9);
     if (when > 0 && when < horizon) {
       vec miss = along(offset, closing, -when), heading = unit(closing);
-      double berth = e->resting + 2 + BERTH_TIME * rate;
+      double berth = e->resting + 2 + BERTH_TIME_S * rate;
       if (length(miss) < berth) {
-        vec side = mul(right_of(heading), RIGHT_BIAS);
-        side.z += LAYER_BIAS * (layer(own->vehicle) - layer(other->vehicle));
+        vec side = mul(right_of(heading), RIGHT_BIAS_M);
+        side.z += LAYER_BIAS_M * (layer(own->vehicle) - layer(other->vehicle));
         side = sub(along(side, heading, -dot(side, heading)), miss);
-        swerve = along(swerve, unit(side), SWERVE_GAIN * (berth - length(miss)) / greater(when, 1));
+        swerve = along(swerve, unit(side), (berth - length(miss)) / greater(when, 1));
       }
     }
 
-    double radius = lesser(e->avoidance_radius, greater(goals_apart, e->resting));
+    double at_home = greater(goals_apart - HOME_SLACK_M, e->clearance);
+    double radius = lesser(e->avoidance_radius, at_home);
     if (distance < radius) {
       double outer = radius * radius, inner = e->separation * e->separation, squared = distance * distance;
       double depth = greater(squared - inner, 1e-3);
       double slope = 4 * (outer - inner) * (outer - squared) * distance / (depth * depth * depth);
-      double strength = lesser(slope / e->damping, push_limit);
+      double strength = lesser(lesser(slope / e->damping, radius - distance), push_limit);
       int yields = live && other->urgency < own->urgency;
       push = along(push, unit(offset), -strength * (yields ? 0.25 : 1));
     }
 
     if (live && other->urgency > own->urgency) {
-      vec gap = segment_gap(zero, zero, offset, mul(other->intent, APPROACH_TIME));
-      double room = lesser(e->resting + GIVE_WAY_ROOM, greater(goals_apart, e->resting));
+      vec gap = segment_gap(zero, zero, offset, mul(other->intent, APPROACH_TIME_S));
+      double to_go = length(sub(other->goal, other->position));
+      double room = lesser(e->resting + GIVE_WAY_ROOM_M, at_home + to_go / 2);
       double depth = room - length(gap);
       if (depth > 0) {
         vec away = length(gap) > 0.5 ? mul(unit(gap), -1) : right_of(unit(other->intent));
         give_way = along(give_way, away, lesser(depth, push_limit));
-        urgency = greater(urgency, INHERITED * other->urgency);
+        urgency = greater(urgency, INHERITED_SHARE * other->urgency);
         if (other->urgency > strongest) strongest = other->urgency, blocked = mul(away, -lesser(depth, 1));
       }
     }
@@ -132,7 +110,7 @@ void guide(Beacon *own, const Task *task, const Beacon *others, int64_t count, c
   intent = add(intent, shortened(formation, e->speed / 4));
   intent = along(intent, blocked, -greater(dot(intent, unit(blocked)), 0));
   intent = add(intent, shortened(add(push, give_way), 2 * push_limit));
-  double floor_height = lesser(LOW_FLIGHT, task->aim.z);
+  double floor_height = lesser(e->resting + 2, task->aim.z);
   intent.z = clamp(greater(intent.z, lesser(floor_height - lead.z, 1)), -e->descent, e->climb);
   own->intent = shortened(intent, e->speed);
   own->urgency = urgency;

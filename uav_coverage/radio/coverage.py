@@ -27,17 +27,6 @@ def transmitters_of(scenario: Scenario, members: Floats, serving: Bools) -> Floa
     return np.array([[*members[:, :2].mean(axis=0), np.median(members[:, 2])]])
 
 
-def stations_on_air(
-    scenario: Scenario, position: Floats, station: Ints, serving: Bools
-) -> dict[int, Floats]:
-    """The transmitters of each station that has any, from arrays with a row a vehicle."""
-    found = {}
-    for number in np.unique(station[serving]).tolist():
-        members = station == number
-        found[number] = transmitters_of(scenario, position[members], serving[members])
-    return {number: points for number, points in found.items() if len(points)}
-
-
 class CoverageMap:
     def __init__(self, scenario: Scenario) -> None:
         self.scenario = scenario
@@ -57,11 +46,10 @@ class CoverageMap:
         sinr = self._network.abs_sinr(centres.reshape(-1, 2), transmitters)
         return window, decibels(sinr).reshape(centres.shape[:2])
 
-    def signal_db(self, stations: Iterable[Floats]) -> Floats:
-        """The best SINR in each cell."""
+    def signal_db(self, stations: Iterable[tuple[Window, Floats]]) -> Floats:
+        """The best SINR in each cell, given each station's."""
         best = self.tower_db.copy()
-        for transmitters in stations:
-            window, signal = self.station_db(transmitters, SHOWN_BELOW_DB)
+        for window, signal in stations:
             best[window] = np.maximum(best[window], signal)
         return best
 
@@ -70,3 +58,30 @@ class CoverageMap:
 
     def share(self, signal_db: Floats) -> float:
         return self.ground.share(self.covered(signal_db))
+
+
+class LiveCoverage:
+    """The signal map as ABSs come and go. A station is worked out anew when its members move."""
+
+    def __init__(self, coverage: CoverageMap) -> None:
+        self.map = coverage
+        self.signal_db = coverage.tower_db
+        self._known: dict[int, tuple[Floats, tuple[Window, Floats]]] = {}
+
+    def update(self, position: Floats, station: Ints, serving: Bools, tolerance_m: float = 2.0) -> bool:
+        """From arrays with a row a vehicle. Returns whether the map has changed."""
+        known, changed = {}, False
+        for number in np.unique(station[serving]).tolist():
+            members = station == number
+            points = transmitters_of(self.map.scenario, position[members], serving[members])
+            if not len(points):
+                continue
+            old = self._known.get(number)
+            if old is None or len(old[0]) != len(points) or abs(old[0] - points).max() > tolerance_m:
+                old, changed = (points, self.map.station_db(points, SHOWN_BELOW_DB)), True
+            known[number] = old
+        changed |= len(known) != len(self._known)
+        self._known = known
+        if changed:
+            self.signal_db = self.map.signal_db(signal for _, signal in known.values())
+        return changed

@@ -8,8 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from uav_coverage.arrays import Floats, Ints
+from uav_coverage.arrays import Floats, Ints, lengths
 from uav_coverage.flight.beacon import PARKED
+from uav_coverage.flight.envelope import ARRIVAL_M
 from uav_coverage.roles.messages import Command, Detection, Message, Progress, Station
 from uav_coverage.scenario.settings import Scenario
 from uav_coverage.sim.sky import Snapshot
@@ -27,6 +28,16 @@ class Tracks(NamedTuple):
     state: Ints
     station: Ints
     separation_m: Floats
+
+
+class Glance(NamedTuple):
+    """How far a run has come."""
+
+    time_s: float = 0.0
+    checkpoints: int = 0
+    visited: int = 0
+    dispatched: int = 0
+    arrived: int = 0
 
 
 class Record:
@@ -50,6 +61,15 @@ class Record:
     @property
     def wall_time_s(self) -> float:
         return time.monotonic() - self._started
+
+    def glance(self) -> Glance:
+        latest, progress = self.latest, self.progress
+        if latest is None:
+            return Glance()
+        if progress is not None:
+            return Glance(latest.time_s, *progress[1:5])
+        away = lengths(latest.position - latest.goal) > ARRIVAL_M
+        return Glance(latest.time_s, dispatched=len(away), arrived=int((~away).sum()))
 
     def hear(self, inbox: Sequence[Message]) -> None:
         for message in inbox:

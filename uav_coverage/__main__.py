@@ -1,0 +1,5 @@
+import sys
+
+from uav_coverage.cli.main import main
+
+sys.exit(main())

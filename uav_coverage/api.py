@@ -1,0 +1,81 @@
+"""The functions behind the `run` and `fly` commands, for Python programs."""
+
+from __future__ import annotations
+
+import os
+import threading
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from uav_coverage.checks import check_legs
+from uav_coverage.direct import legs as direct_legs
+from uav_coverage.direct.mission import fly_mission
+from uav_coverage.errors import InputError
+from uav_coverage.formats.legs import read_legs
+from uav_coverage.loading import as_overrides, flight_scenario
+from uav_coverage.report.folder import claim
+from uav_coverage.scenario.settings import Scenario
+from uav_coverage.sim.record import Glance, Record
+
+Watch = Callable[[Glance], None]
+
+
+class Result(NamedTuple):
+    folder: Path
+    summary: dict[str, Any]
+    """The content of `summary.json`."""
+
+
+def _watching(watch: Watch | None) -> Callable[[Record], None] | None:
+    return (lambda record: watch(record.glance())) if watch else None
+
+
+def run_mission(
+    scenario: Scenario,
+    out: str | os.PathLike[str] | None = None,
+    *,
+    engine: str = "direct",
+    network: bool = False,
+    watch: Watch | None = None,
+    stop: threading.Event | None = None,
+) -> Result:
+    """Fly a mission and write its folder. `watch` is told of progress; `stop` ends it early."""
+    if engine == "ros":
+        from uav_coverage.graph.supervisor import require_ros, run_graph
+
+        require_ros()
+        folder = claim(out, scenario.name)
+        return Result(folder, run_graph(scenario, folder, network, watch, stop or threading.Event()))
+    if engine != "direct":
+        raise InputError(f"engine: expected ros or direct, got {engine!r}")
+    from uav_coverage.report.run_files import write_mission
+
+    folder = claim(out, scenario.name)
+    return Result(folder, write_mission(fly_mission(scenario, _watching(watch), stop), folder))
+
+
+def fly_file(
+    path: Path,
+    scenario: Scenario,
+    out: str | os.PathLike[str] | None,
+    watch: Watch | None = None,
+    stop: threading.Event | None = None,
+) -> Result:
+    legs = read_legs(path)
+    check_legs(scenario, legs, str(path))
+    from uav_coverage.report.run_files import write_flight
+
+    folder = claim(out, scenario.name)
+    record = direct_legs.fly_legs(scenario, legs.starts, legs.goals, _watching(watch), stop)
+    return Result(folder, write_flight(record, folder))
+
+
+def fly_legs(
+    legs: str | os.PathLike[str],
+    out: str | os.PathLike[str] | None = None,
+    *,
+    settings: Mapping[str, object] | None = None,
+) -> Result:
+    """Fly a CSV file of starts and goals, and write its folder."""
+    return fly_file(Path(legs), flight_scenario(Path(legs).stem, as_overrides(settings)), out)

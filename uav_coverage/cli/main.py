@@ -1,0 +1,92 @@
+"""The command line: its arguments and exit codes. The work is imported once it is asked for."""
+
+from __future__ import annotations
+
+import argparse
+import logging
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from typing import NoReturn
+
+from uav_coverage import __version__
+from uav_coverage.errors import EngineError, InputError
+
+INCOMPLETE, BAD_INPUT = 1, 2
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.exit(BAD_INPUT, f"{self.prog}: {message} (see --help)\n")
+
+
+def _add_shared(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--set",
+        action="append",
+        default=[],
+        metavar="KEY=VALUE",
+        help="change a scenario setting, such as fleet.size=20; may be repeated",
+    )
+    parser.add_argument("--out", metavar="DIR", help="output folder (default: a new one in runs/)")
+
+
+def _add_run(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add(
+        "scenario",
+        nargs="?",
+        default="sparse",
+        metavar="SCENARIO",
+        help="a YAML file, or sparse (the default), regular, district or five_swarms",
+    )
+    add("--engine", choices=("ros", "direct"), default="ros", help="ROS 2 nodes (default), or one process")
+    add("--policy", metavar="NAME", help="online: dispatch during the patrol; offline: after it")
+    add("--seed", metavar="N", help="seed of all chance")
+    add("--towers", metavar="FILE", help="CSV or GeoJSON of latitudes and longitudes")
+    add("--area", metavar="FILE", help="GeoJSON polygon (default: the towers' extent)")
+    add("--threshold", metavar="DB", help="SINR that counts as covered")
+    add("--network", action="store_true", help="let DDS leave this machine; anyone there can command the fleet")
+    _add_shared(parser)
+
+
+def _add_fly(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("legs", metavar="LEGS.csv", help="columns x,y,z,goal_x,goal_y,goal_z in metres")
+    parser.add_argument("--law", choices=("safe", "paper"), help="control law (default: safe)")
+    _add_shared(parser)
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = _Parser(
+        prog="uav-coverage",
+        description="Find cellular coverage holes with a patrol UAV, and fill them with drones.",
+        epilog="Exit status: 0 done, 1 not complete, 2 bad input.",
+    )
+    parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    for name, purpose, add_arguments in (
+        ("run", "fly a mission: patrol, detect, dispatch, restore", _add_run),
+        ("fly", "fly vehicles from starts to goals, avoiding each other", _add_fly),
+    ):
+        add_arguments(commands.add_parser(name, help=purpose, description=purpose))
+    return parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    arguments = build_parser().parse_args(argv)
+    # The arrays are small, and idle BLAS threads would spin on the cores that the work needs.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    logging.basicConfig(format="%(message)s")
+    logging.getLogger("uav_coverage").setLevel(logging.INFO)
+    if hasattr(sys.stdout, "reconfigure"):
+        sys.stdout.reconfigure(errors="replace")
+    try:
+        complete = import_module(f"uav_coverage.cli.{arguments.command}").execute(arguments)
+    except (InputError, EngineError) as error:
+        print(f"uav-coverage: {error}", file=sys.stderr)
+        return BAD_INPUT if isinstance(error, InputError) else INCOMPLETE
+    except KeyboardInterrupt:
+        print("uav-coverage: interrupted", file=sys.stderr)
+        return INCOMPLETE
+    return 0 if complete else INCOMPLETE

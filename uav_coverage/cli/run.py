@@ -1,0 +1,53 @@
+"""`uav-coverage run`."""
+
+from __future__ import annotations
+
+import argparse
+import logging
+
+from uav_coverage.api import run_mission
+from uav_coverage.cli.shared import Show, overrides_of, print_result, progress_display
+from uav_coverage.loading import mission_scenario
+from uav_coverage.report.headlines import mission_cards, notices
+from uav_coverage.signals import stop_on_signals
+from uav_coverage.sim.duration import expected_time_s
+from uav_coverage.sim.record import Glance
+
+FLAGS = {
+    "policy": "policy",
+    "seed": "seed",
+    "towers": "towers.file",
+    "area": "area.file",
+    "threshold": "radio.threshold_db",
+}
+LONG_MISSION_S = 2 * 3600
+
+
+def _show(show: Show, glance: Glance) -> None:
+    show(
+        f"{glance.time_s:.0f} s simulated, {glance.visited}/{glance.checkpoints} checkpoints, "
+        f"{glance.arrived}/{glance.dispatched} ABSs on station",
+        (4 * glance.visited + glance.arrived) / max(4 * glance.checkpoints + glance.dispatched, 1),
+    )
+
+
+def execute(arguments: argparse.Namespace) -> bool:
+    scenario = mission_scenario(arguments.scenario, overrides_of(arguments, FLAGS))
+    if (expected_s := expected_time_s(scenario)) > LONG_MISSION_S:
+        logging.getLogger(__name__).info(
+            "This patrol takes about %.0f simulated hours. To shorten the run: %s"
+            "a smaller --area, a higher patrol.count, or a lower checkpoints.density_per_km2.",
+            expected_s / 3600,
+            "--engine direct, " * (arguments.engine == "ros"),
+        )
+    with stop_on_signals() as stop, progress_display() as show:
+        folder, summary = run_mission(
+            scenario,
+            arguments.out,
+            engine=arguments.engine,
+            network=arguments.network,
+            watch=lambda glance: _show(show, glance),
+            stop=stop,
+        )
+    print_result(mission_cards(summary, scenario), notices(summary, scenario), folder)
+    return bool(summary["complete"])

@@ -1,0 +1,73 @@
+"""A summary in words, for the top of the report and for the terminal."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+from uav_coverage.scenario.settings import Scenario
+
+
+class Card(NamedTuple):
+    label: str
+    value: str
+    note: str
+
+
+def _amount(value: float | None, unit: str, digits: int = 0) -> str:
+    return "none" if value is None else f"{value:,.{digits}f} {unit}"
+
+
+def _shared_cards(summary: Mapping[str, Any], scenario: Scenario) -> list[Card]:
+    return [
+        Card(
+            "Closest approach",
+            _amount(summary["min_separation_m"], "m", 2),
+            f"limit {scenario.flight.separation_m:g} m",
+        ),
+        Card(
+            "Simulated time",
+            _amount(summary["sim_time_s"], "s"),
+            f"in {_amount(summary['wall_time_s'], 's', 1)} of real time",
+        ),
+    ]
+
+
+def mission_cards(summary: Mapping[str, Any], scenario: Scenario) -> list[Card]:
+    return [
+        Card(
+            "Coverage",
+            f"{summary['coverage_before']:.1%} → {summary['coverage_after']:.1%}",
+            f"{summary['red_checkpoints']} of {summary['checkpoints']} checkpoints in a hole",
+        ),
+        Card("ABSs on station", str(summary["abs_count"]), f"of a fleet of {scenario.fleet.size}"),
+        Card("Mean time to restore", _amount(summary["mean_restore_s"], "s"), "over the restored ground"),
+        *_shared_cards(summary, scenario),
+    ]
+
+
+def flight_cards(summary: Mapping[str, Any], scenario: Scenario) -> list[Card]:
+    when = summary["arrival_s"]
+    note = "within 1 m of the goal" if when is None else f"all within 1 m from {when:g} s"
+    arrived = Card("Arrived", f"{summary['arrived']} of {summary['vehicles']}", note)
+    return [arrived, *_shared_cards(summary, scenario)]
+
+
+def notices(summary: Mapping[str, Any], scenario: Scenario) -> list[str]:
+    """What a reader must not miss."""
+    found = []
+    if not summary["complete"]:
+        found.append(f"Not complete: {summary['ending']}. These are the results up to that point.")
+    least, limit = summary["min_separation_m"], scenario.flight.separation_m
+    if least is not None and least < limit - 1e-6:
+        found.append(f"Two vehicles came within {least:.2f} m, under the limit of {limit:g} m.")
+    unserved, reduced = summary.get("unserved_stations"), summary.get("reduced_stations")
+    if unserved or reduced:
+        parts = [f"{unserved} stayed unserved"] * bool(unserved)
+        parts += [f"{reduced} got a single ABS instead of a tetrahedron"] * bool(reduced)
+        spent = summary["abs_count"] == scenario.fleet.size
+        found.append(
+            f"Of the holes found, {' and '.join(parts)}"
+            + (f": the fleet of {scenario.fleet.size} is used up (fleet.size)." if spent else ".")
+        )
+    return found

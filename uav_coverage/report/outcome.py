@@ -1,0 +1,119 @@
+"""Score a run from the truth that was recorded: from where vehicles were, not where they were sent."""
+
+from __future__ import annotations
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from uav_coverage.arrays import Floats, Ints, lengths
+from uav_coverage.flight.beacon import SERVING
+from uav_coverage.flight.envelope import ARRIVAL_M
+from uav_coverage.planning.schedule import MEMBERS
+from uav_coverage.radio.coverage import CoverageMap, LiveCoverage
+from uav_coverage.roles.messages import Station
+from uav_coverage.sim.record import Record, Tracks
+from uav_coverage.sim.world import COMPLETE
+
+FORMAT = 1
+"""Of a run folder. It is written to `summary.json`."""
+MAP_PIXELS = 400
+
+Summary = dict[str, Any]
+
+
+class Stage(NamedTuple):
+    """The coverage from a moment on."""
+
+    time_s: float
+    share: float
+    signal_db: Floats
+    """Thinned for display."""
+
+
+class Outcome(NamedTuple):
+    summary: Summary
+    coverage: CoverageMap
+    after_db: Floats
+    stages: list[Stage]
+    on_station: Ints
+    """Columns of the tracks."""
+
+
+def display_stride(shape: tuple[int, int]) -> int:
+    return math.ceil(max(shape) / MAP_PIXELS)
+
+
+def _finite(value: float) -> float | None:
+    return float(value) if math.isfinite(value) else None
+
+
+def _common(record: Record, tracks: Tracks, kind: str) -> Summary:
+    return {
+        "format": FORMAT,
+        "kind": kind,
+        "name": record.scenario.name,
+        "engine": record.engine,
+        "complete": record.ending == COMPLETE,
+        "ending": record.ending,
+        "min_separation_m": _finite(tracks.separation_m.min()),
+        "sim_time_s": float(tracks.time_s[-1]),
+        "wall_time_s": round(record.wall_time_s, 3),
+    }
+
+
+def flight_summary(record: Record, tracks: Tracks) -> Summary:
+    away = lengths(tracks.position - tracks.goal) > ARRIVAL_M
+    since = np.flatnonzero(away.any(axis=1)).max(initial=-1) + 1
+    return {
+        **_common(record, tracks, "flight"),
+        "vehicles": len(tracks.vehicles),
+        "arrived": int((~away[-1]).sum()),
+        "arrival_s": float(tracks.time_s[since]) if since < len(away) else None,
+    }
+
+
+def short_stations(record: Record) -> list[Station]:
+    """Those that got fewer ABSs than their holes called for."""
+    return [s for s in record.stations.values() if len(s.vehicles) < MEMBERS[s.kind]]
+
+
+def mission_outcome(record: Record, tracks: Tracks) -> Outcome:
+    coverage = CoverageMap(record.scenario)
+    live, stride = LiveCoverage(coverage), display_stride(coverage.ground.shape)
+    serving = tracks.state == SERVING
+    before = covered = coverage.covered(coverage.tower_db)
+    since_s = np.zeros(before.shape)
+
+    def stage(time_s: float) -> Stage:
+        thinned = live.signal_db[::stride, ::stride].astype(np.float32)
+        return Stage(float(time_s), coverage.share(live.signal_db), thinned)
+
+    stages = [stage(0)]
+    for moment, time_s in enumerate(tracks.time_s):
+        if live.update(tracks.position[moment], tracks.station[moment], serving[moment]):
+            since_s[~covered] = time_s
+            covered = coverage.covered(live.signal_db)
+            stages.append(stage(time_s))
+    since_s[~covered] = stages[-1].time_s
+    live.update(tracks.position[-1], tracks.station[-1], serving[-1], tolerance_m=0)
+    stages[-1] = stage(stages[-1].time_s)
+    restored = coverage.covered(live.signal_db) & ~before & coverage.ground.inside
+    errors = lengths(tracks.position[-1] - tracks.goal[-1])[serving[-1]]
+    short = short_stations(record)
+    summary = {
+        **_common(record, tracks, "mission"),
+        "coverage_before": coverage.ground.share(before),
+        "coverage_after": stages[-1].share,
+        "abs_count": len(errors),
+        "mean_restore_s": float(since_s[restored].mean()) if restored.any() else None,
+        "max_slot_error_m": float(errors.max()) if len(errors) else None,
+        "checkpoints": len(record.detections),
+        "red_checkpoints": sum(detection.red for detection in record.detections.values()),
+        "unserved_stations": sum(not station.vehicles for station in short),
+        "reduced_stations": sum(bool(station.vehicles) for station in short),
+    }
+    on_station = np.flatnonzero(serving[-1])
+    on_station = on_station[np.argsort(tracks.station[-1, on_station], kind="stable")]
+    return Outcome(summary, coverage, live.signal_db, stages, on_station)

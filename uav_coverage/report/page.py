@@ -1,0 +1,81 @@
+"""The report of a mission or a flight."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from uav_coverage.planning.pads import abs_vehicles
+from uav_coverage.report.charts import errors_and_paths, over_time
+from uav_coverage.report.headlines import flight_cards, mission_cards, notices
+from uav_coverage.report.html import picture, render
+from uav_coverage.report.maps import Scene, before_and_after
+from uav_coverage.report.outcome import Outcome, Summary, short_stations
+from uav_coverage.report.replay import flight_replay, mission_replay
+from uav_coverage.scenario.text import plain
+from uav_coverage.sim.record import Record, Tracks
+
+
+def _settings(record: Record) -> dict[str, dict[str, str]]:
+    def brief(value: Any) -> str:
+        return "unset" if value is None else str(value) if len(str(value)) < 90 else "(long list)"
+
+    sections = {k: v for k, v in plain(record.scenario).items() if isinstance(v, dict)}
+    return {name: {key: brief(v) for key, v in keys.items()} for name, keys in sections.items()}
+
+
+def flight_page(record: Record, tracks: Tracks, summary: Summary) -> str:
+    scenario = record.scenario
+    return render(
+        "run.html",
+        name=scenario.name,
+        facts=[f"{scenario.flight.law} law", f"{scenario.vehicle.profile} vehicles"],
+        cards=flight_cards(summary, scenario),
+        notices=notices(summary, scenario),
+        maps=None,
+        over_time=picture(over_time(tracks, scenario, [])),
+        paths=picture(errors_and_paths(tracks, scenario, np.ones(len(tracks.vehicles), dtype=bool))),
+        replay=flight_replay(record, tracks),
+        short=[],
+        stations=[],
+        settings=_settings(record),
+    )
+
+
+def _scene(record: Record, tracks: Tracks, outcome: Outcome) -> Scene:
+    detections = [detection for _, detection in sorted(record.detections.items())]
+    position, station = tracks.position[-1, outcome.on_station], tracks.station[-1, outcome.on_station]
+    return Scene(
+        np.reshape([detection.position for detection in detections], (-1, 3)),
+        np.array([detection.red for detection in detections], dtype=bool),
+        [position[station == number] for number in np.unique(station)],
+        np.reshape([s.centre for s in record.stations.values() if not s.vehicles], (-1, 3)),
+    )
+
+
+def mission_page(record: Record, tracks: Tracks, outcome: Outcome) -> str:
+    scenario, coverage = record.scenario, outcome.coverage
+    is_abs = np.isin(tracks.vehicles, abs_vehicles(scenario))
+    return render(
+        "run.html",
+        name=scenario.name,
+        facts=[
+            f"{coverage.ground.area_m2 / 1e6:,.2f} km²",
+            f"{coverage.sites.working.sum():,} of {len(coverage.sites.working):,} towers working",
+            f"{scenario.policy} policy",
+            f"{scenario.radio.swarm} swarms",
+            f"{scenario.flight.law} law",
+            f"seed {scenario.seed}",
+            f"{record.engine} engine",
+        ],
+        cards=mission_cards(outcome.summary, scenario),
+        notices=notices(outcome.summary, scenario),
+        maps=picture(before_and_after(coverage, outcome.after_db, _scene(record, tracks, outcome))),
+        over_time=picture(over_time(tracks, scenario, outcome.stages)),
+        paths=picture(errors_and_paths(tracks, scenario, is_abs)) if is_abs.any() else None,
+        replay=mission_replay(record, tracks, outcome),
+        short=short_stations(record),
+        stations=[station for station in record.stations.values() if station.vehicles],
+        settings=_settings(record),
+    )

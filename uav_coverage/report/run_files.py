@@ -1,0 +1,87 @@
+"""The files of a run folder; docs/outputs.md describes them."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+from uav_coverage.formats.legs import COLUMNS
+from uav_coverage.report.folder import REPORT, RUN_FILES, SUMMARY, fill
+from uav_coverage.report.outcome import Outcome, Summary, flight_summary, mission_outcome
+from uav_coverage.report.page import flight_page, mission_page
+from uav_coverage.scenario.text import to_yaml
+from uav_coverage.sim.record import Record, Tracks
+
+
+def write_mission(record: Record, folder: Path) -> Summary:
+    tracks = record.tracks()
+    outcome = mission_outcome(record, tracks)
+    contents = {
+        SUMMARY: [json.dumps(outcome.summary, indent=2), "\n"],
+        "scenario.yaml": [to_yaml(record.scenario)],
+        "towers.csv": _towers(outcome),
+        "checkpoints.csv": _checkpoints(record),
+        "stations.csv": _stations(outcome, tracks),
+        "slots.csv": _slots(record),
+        "tracks.csv": _tracks(tracks),
+        REPORT: [mission_page(record, tracks, outcome)],
+    }
+    fill(folder, contents, RUN_FILES)
+    return outcome.summary
+
+
+def write_flight(record: Record, folder: Path) -> Summary:
+    tracks = record.tracks(everyone=True)
+    summary = flight_summary(record, tracks)
+    legs = np.hstack([tracks.position[0], tracks.goal[0]]).tolist()
+    contents = {
+        SUMMARY: [json.dumps(summary, indent=2), "\n"],
+        "scenario.yaml": [to_yaml(record.scenario)],
+        "legs.csv": [",".join(map(str, row)) + "\n" for row in [COLUMNS, *legs]],
+        "tracks.csv": _tracks(tracks),
+        REPORT: [flight_page(record, tracks, summary)],
+    }
+    fill(folder, contents, RUN_FILES)
+    return summary
+
+
+def _towers(outcome: Outcome) -> Iterator[str]:
+    yield "x,y,working\n"
+    for (x, y), working in zip(*outcome.coverage.sites):
+        yield f"{x:.3f},{y:.3f},{working:d}\n"
+
+
+def _checkpoints(record: Record) -> Iterator[str]:
+    yield "order,x,y,label\n"
+    for order, detection in sorted(record.detections.items()):
+        x, y, _ = detection.position
+        yield f"{order},{x:.3f},{y:.3f},{'R' if detection.red else 'B'}\n"
+
+
+def _stations(outcome: Outcome, tracks: Tracks) -> Iterator[str]:
+    yield "station,vehicle,x,y,z\n"
+    for column in outcome.on_station:
+        x, y, z = tracks.position[-1, column]
+        yield f"{tracks.station[-1, column]},{tracks.vehicles[column]},{x:.3f},{y:.3f},{z:.3f}\n"
+
+
+def _slots(record: Record) -> Iterator[str]:
+    yield "station,checkpoint,wanted,dispatched_s,vehicle,x,y,z,shortfall\n"
+    for number, station in sorted(record.stations.items()):
+        start = f"{number},{station.checkpoint},{station.kind},{station.time_s:.10g}"
+        if not station.vehicles:
+            yield f"{start},,{station.centre[0]:.3f},{station.centre[1]:.3f},,{station.shortfall}\n"
+        for vehicle in filter(record.commands.__contains__, station.vehicles):
+            x, y, z = record.commands[vehicle].goal
+            yield f"{start},{vehicle},{x:.3f},{y:.3f},{z:.3f},{station.shortfall}\n"
+
+
+def _tracks(tracks: Tracks) -> Iterator[str]:
+    yield "t,vehicle,x,y,z,vx,vy,vz\n"
+    for time_s, position, velocity in zip(tracks.time_s, tracks.position, tracks.velocity):
+        line = f"{time_s:.10g},%d" + ",%.4f" * 6 + "\n"
+        rows = np.column_stack([tracks.vehicles, position, velocity]).round(4) + 0.0
+        yield line * len(rows) % tuple(rows.ravel().tolist())
