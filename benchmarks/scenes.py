@@ -22,7 +22,9 @@ def shell(count: int, radius_m: float) -> Legs:
     """Everyone crosses the centre of a sphere, from a Fibonacci lattice on it."""
     z = 1 - (2 * np.arange(count) + 1) / count
     angle, across = np.pi * (3 - np.sqrt(5)) * np.arange(count), np.sqrt(1 - z**2)
-    return _opposite(radius_m * np.stack([across * np.cos(angle), across * np.sin(angle), z], axis=1))
+    return _opposite(
+        radius_m * np.stack([across * np.cos(angle), across * np.sin(angle), z], axis=1)
+    )
 
 
 def _opposite(offset: Floats) -> Legs:
@@ -69,7 +71,11 @@ def _vertical(rng: np.random.Generator, count: int) -> Legs:
 
 def _walls(rng: np.random.Generator, count: int) -> Legs:
     """Two walls of vehicles pass through each other, everyone exactly head-on."""
-    wall = _lattice(count // 2, rng.uniform(TIGHTEST_M, 30), 2)[:, [2, 0, 1]] + [-HEIGHT_M, 0, HEIGHT_M]
+    wall = _lattice(count // 2, rng.uniform(TIGHTEST_M, 30), 2)[:, [2, 0, 1]] + [
+        -HEIGHT_M,
+        0,
+        HEIGHT_M,
+    ]
     apart = [rng.uniform(20, 200), 0, 0]
     return np.vstack([wall - apart, wall + apart]), np.vstack([wall + apart, wall - apart])
 

@@ -46,7 +46,9 @@ def run_mission(
 
         require_ros()
         folder = claim(out, scenario.name)
-        return Result(folder, run_graph(scenario, folder, network, watch, stop or threading.Event()))
+        return Result(
+            folder, run_graph(scenario, folder, network, watch, stop or threading.Event())
+        )
     if engine != "direct":
         raise InputError(f"engine: expected ros or direct, got {engine!r}")
     from uav_coverage.report.run_files import write_mission

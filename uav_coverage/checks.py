@@ -71,7 +71,9 @@ def _check_ground(scenario: Scenario) -> None:
             f"or --set area.cell_m={fitting}"
         )
     if not ground.inside.any():
-        raise InputError(f"no {ground.cell_m:g} m cell has its centre in the area; lower area.cell_m")
+        raise InputError(
+            f"no {ground.cell_m:g} m cell has its centre in the area; lower area.cell_m"
+        )
     for key, density, most in (
         ("checkpoints", scenario.checkpoints.density_per_km2, MAX_CANDIDATES),
         ("towers", scenario.towers.density_per_km2 * (scenario.towers.sites_m is None), MAX_TOWERS),

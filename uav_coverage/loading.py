@@ -46,7 +46,9 @@ def _overridden(scenario: Scenario, overrides: Iterable[Override]) -> Scenario:
     return with_settings(scenario, settings)
 
 
-def mission_scenario(source: str | os.PathLike[str], overrides: Iterable[Override] = ()) -> Scenario:
+def mission_scenario(
+    source: str | os.PathLike[str], overrides: Iterable[Override] = ()
+) -> Scenario:
     path = _path_of(source)
     settings = parse_settings(read_text(path), str(path), path.parent)
     scenario = _overridden(with_settings(Scenario(name=path.stem), settings), overrides)

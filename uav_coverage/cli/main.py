@@ -41,18 +41,29 @@ def _add_run(parser: argparse.ArgumentParser) -> None:
         metavar="SCENARIO",
         help="a YAML file, or sparse (the default), regular, district or five_swarms",
     )
-    add("--engine", choices=("ros", "direct"), default="ros", help="ROS 2 nodes (default), or one process")
+    add(
+        "--engine",
+        choices=("ros", "direct"),
+        default="ros",
+        help="ROS 2 nodes (default), or one process",
+    )
     add("--policy", metavar="NAME", help="online: dispatch during the patrol; offline: after it")
     add("--seed", metavar="N", help="seed of all chance")
     add("--towers", metavar="FILE", help="CSV or GeoJSON of latitudes and longitudes")
     add("--area", metavar="FILE", help="GeoJSON polygon (default: the towers' extent)")
     add("--threshold", metavar="DB", help="SINR that counts as covered")
-    add("--network", action="store_true", help="let DDS leave this machine; anyone there can command the fleet")
+    add(
+        "--network",
+        action="store_true",
+        help="let DDS leave this machine; anyone there can command the fleet",
+    )
     _add_shared(parser)
 
 
 def _add_fly(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("legs", metavar="LEGS.csv", help="columns x,y,z,goal_x,goal_y,goal_z in metres")
+    parser.add_argument(
+        "legs", metavar="LEGS.csv", help="columns x,y,z,goal_x,goal_y,goal_z in metres"
+    )
     parser.add_argument("--law", choices=("safe", "paper"), help="control law (default: safe)")
     _add_shared(parser)
 

@@ -6,12 +6,11 @@ import argparse
 import logging
 
 from uav_coverage.api import run_mission
-from uav_coverage.cli.shared import Show, overrides_of, print_result, progress_display
+from uav_coverage.cli.shared import overrides_of, print_result, progress_display
 from uav_coverage.loading import mission_scenario
 from uav_coverage.report.headlines import mission_cards, notices
 from uav_coverage.signals import stop_on_signals
 from uav_coverage.sim.duration import expected_time_s
-from uav_coverage.sim.record import Glance
 
 FLAGS = {
     "policy": "policy",
@@ -21,14 +20,6 @@ FLAGS = {
     "threshold": "radio.threshold_db",
 }
 LONG_MISSION_S = 2 * 3600
-
-
-def _show(show: Show, glance: Glance) -> None:
-    show(
-        f"{glance.time_s:.0f} s simulated, {glance.visited}/{glance.checkpoints} checkpoints, "
-        f"{glance.arrived}/{glance.dispatched} ABSs on station",
-        (4 * glance.visited + glance.arrived) / max(4 * glance.checkpoints + glance.dispatched, 1),
-    )
 
 
 def execute(arguments: argparse.Namespace) -> bool:
@@ -46,7 +37,7 @@ def execute(arguments: argparse.Namespace) -> bool:
             arguments.out,
             engine=arguments.engine,
             network=arguments.network,
-            watch=lambda glance: _show(show, glance),
+            watch=lambda glance: show(glance.in_words(), glance.share()),
             stop=stop,
         )
     print_result(mission_cards(summary, scenario), notices(summary, scenario), folder)

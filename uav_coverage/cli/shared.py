@@ -37,10 +37,17 @@ def progress_display() -> Iterator[Show]:
     """A bar on a terminal; elsewhere, a line now and then."""
     console = Console(stderr=True)
     if console.is_terminal:
-        columns = SpinnerColumn(), BarColumn(20), TimeElapsedColumn(), TextColumn("{task.description}")
+        columns = (
+            SpinnerColumn(),
+            BarColumn(20),
+            TimeElapsedColumn(),
+            TextColumn("{task.description}"),
+        )
         with Progress(*columns, console=console, transient=True, refresh_per_second=4) as bar:
             task = bar.add_task("starting", total=1)
-            yield lambda text, share: bar.update(task, description=text, completed=min(share, 0.999))
+            yield lambda text, share: bar.update(
+                task, description=text, completed=min(share, 0.999)
+            )
         return
     due = time.monotonic() + LOG_PERIOD_S / 5
 

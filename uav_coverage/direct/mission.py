@@ -34,7 +34,9 @@ def fly_mission(
             if watch and sky.step:
                 watch(record)
         crew.receive(mail)
-        orders = controller.step(sky.time_s, [m for m in mail if isinstance(m, Controller.LISTENS_TO)])
+        orders = controller.step(
+            sky.time_s, [m for m in mail if isinstance(m, Controller.LISTENS_TO)]
+        )
         actions, reports = crew.step(Senses(sky.time_s, *world.sense()))
         mail = [*orders, *reports]
         mail += world.answer(mail)

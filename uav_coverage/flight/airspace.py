@@ -94,7 +94,9 @@ class Zones:
             share = 1 - remaining / max(remaining + leg.length, 1e-9)
             height = position[2] + share * (goal[2] - position[2])
             aim = np.array([*corner, min(max([height, *roofs]), ceiling_m)])
-            if remaining == 0 and (not roofs or (leg.length < 2 and max(roofs) - self._berth < goal[2])):
+            if remaining == 0 and (
+                not roofs or (leg.length < 2 and max(roofs) - self._berth < goal[2])
+            ):
                 aim = goal
             elif roofs and position[2] < min(max(roofs), ceiling_m) - BERTH_M / 2:
                 if leg.length > 2:
@@ -119,7 +121,9 @@ class Zones:
         best = int(total.argmin())
         return (corners[best], float(remaining[best])) if np.isfinite(total[best]) else None
 
-    def _sees(self, roadmap: _Roadmap, start: Floats, ends: Floats, goal: Floats | None = None) -> Bools:
+    def _sees(
+        self, roadmap: _Roadmap, start: Floats, ends: Floats, goal: Floats | None = None
+    ) -> Bools:
         """Straight lines that keep the berth, or as much of it as their ends have."""
         lines = shapely.linestrings(np.stack([np.broadcast_to(start, ends.shape), ends], axis=1))
         tips = shapely.points([start] if goal is None else [start, goal])
@@ -137,7 +141,9 @@ class Zones:
             blocked = solid.buffer(self._berth, quad_segs=2)
             shapely.prepare(blocked)
             # The inner ring of corners leads through gaps that the outer one closes.
-            rings = [solid.buffer(k * self._berth, join_style="mitre", mitre_limit=1.5) for k in (2, 1.2)]
+            rings = [
+                solid.buffer(k * self._berth, join_style="mitre", mitre_limit=1.5) for k in (2, 1.2)
+            ]
             outer, inner = (np.unique(shapely.get_coordinates(ring), axis=0) for ring in rings)
             hidden = shapely.distance(rings[0].boundary, shapely.points(inner)) > 1.5 * self._berth
             corners = np.concatenate([outer, inner[hidden]])

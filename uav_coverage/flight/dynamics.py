@@ -21,7 +21,11 @@ class Motion(NamedTuple):
 
 
 def at_rest(position: Floats) -> Motion:
-    return Motion(np.array(position, dtype=float, order="C"), np.zeros(position.shape), np.zeros(position.shape))
+    return Motion(
+        np.array(position, dtype=float, order="C"),
+        np.zeros(position.shape),
+        np.zeros(position.shape),
+    )
 
 
 def drag_mps2(air_velocity: Floats, vehicle: Vehicle) -> Floats:
@@ -30,14 +34,18 @@ def drag_mps2(air_velocity: Floats, vehicle: Vehicle) -> Floats:
     return air_velocity * (factor / vehicle.mass_kg)[..., None]
 
 
-def advance(motion: Motion, command: Floats, wind: Floats, vehicle: Vehicle, step_s: float) -> Motion:
+def advance(
+    motion: Motion, command: Floats, wind: Floats, vehicle: Vehicle, step_s: float
+) -> Motion:
     """One step under a commanded thrust per mass, gravity excluded.
 
     The limits apply to the achieved motion, drag included, as an autopilot's do. A vehicle that
     was thrown past its speed limit comes back to it within its acceleration limit.
     """
     wanted = shortened(command - drag_mps2(motion.velocity - wind, vehicle), vehicle.accel_mps2)
-    lagged = motion.acceleration + (wanted - motion.acceleration) * (step_s / (vehicle.lag_s + step_s))
+    lagged = motion.acceleration + (wanted - motion.acceleration) * (
+        step_s / (vehicle.lag_s + step_s)
+    )
     allowed = motion.velocity + lagged * step_s
     allowed[:, 2] = np.minimum(np.maximum(allowed[:, 2], -vehicle.descent_mps), vehicle.climb_mps)
     allowed = shortened(allowed, vehicle.speed_mps)

@@ -65,8 +65,12 @@ def envelope_of(scenario: Scenario) -> Envelope:
     braking = vehicle.accel_mps2 * (0.7 if mean_wind or wind.gust_mps else 0.85)
     # A gust of three deviations changes the drag by this much. It displaces the vehicle until the
     # disturbance estimate has caught up, which takes about half a second plus the lag.
-    gust_accel = _drag_mps2(scenario, mean_wind + 3 * wind.gust_mps) - _drag_mps2(scenario, mean_wind)
-    drift = 0.5 * (gust_accel + 0.25 * _drag_mps2(scenario, mean_wind)) * (0.5 + vehicle.lag_s / 2) ** 2
+    gust_accel = _drag_mps2(scenario, mean_wind + 3 * wind.gust_mps) - _drag_mps2(
+        scenario, mean_wind
+    )
+    drift = (
+        0.5 * (gust_accel + 0.25 * _drag_mps2(scenario, mean_wind)) * (0.5 + vehicle.lag_s / 2) ** 2
+    )
     own_error = flight.margin_m / 2 + NOISE_CUTOFF * vehicle.position_noise_m + drift
     clearance = flight.separation_m + 2 * own_error
     lost = LEAST_LOST_BEACONS
@@ -113,7 +117,9 @@ def check_guarantee(scenario: Scenario) -> None:
         return
     envelope = envelope_of(scenario)
     if link.loss > 0.99:
-        raise InputError(f"link.loss is {link.loss:g}: vehicles that hear nothing cannot keep apart")
+        raise InputError(
+            f"link.loss is {link.loss:g}: vehicles that hear nothing cannot keep apart"
+        )
     if link.range_m < envelope.least_range_m:
         raise InputError(
             f"link.range_m is {link.range_m:g}, but two vehicles need "

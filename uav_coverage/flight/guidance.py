@@ -136,7 +136,9 @@ def _swerve(own: Floats, cruise: Floats, horizon_s: float, seen: _Seen, e: Envel
     miss = seen.offset - closing * when[:, None]
     lacking = np.maximum(e.resting_m + 2 + BERTH_TIME_S * rate - lengths(miss), 0)
     side = RIGHT_BIAS_M * _right_of(heading)
-    side[:, 2] += LAYER_BIAS_M * (_layer(own[beacon.VEHICLE]) - _layer(seen.beacons[:, beacon.VEHICLE]))
+    side[:, 2] += LAYER_BIAS_M * (
+        _layer(own[beacon.VEHICLE]) - _layer(seen.beacons[:, beacon.VEHICLE])
+    )
     side -= heading * dot(side, heading)[:, None] + miss
     return (lacking / np.maximum(when, 1) * ((when > 0) & (when < horizon_s))) @ unit(side)
 

@@ -46,7 +46,9 @@ class Memory:
     def of(self, row: int) -> Floats:
         return self.table[row, : self.counts[row]]
 
-    def kernel_arguments(self, own: Floats, rows: Ints) -> tuple[Floats, Floats, Ints, Floats, Ints]:
+    def kernel_arguments(
+        self, own: Floats, rows: Ints
+    ) -> tuple[Floats, Floats, Ints, Floats, Ints]:
         return self._packed, own, rows, self.table, self.counts
 
     def update(self, own: Floats, rows: Ints, heard: Heard) -> None:

@@ -13,7 +13,9 @@ def potential_slope(distance_m: Floats, inner_m: float, outer_m: float | Floats)
     """-dV/dd of V = ((r_d² - d²) / (d² - r_c²))², and 0 beyond r_d. It stays finite inside r_c."""
     squared = distance_m**2
     depth = np.maximum(squared - inner_m**2, 1e-3)
-    return 4 * (outer_m**2 - inner_m**2) * np.maximum(outer_m**2 - squared, 0) * distance_m / depth**3
+    return (
+        4 * (outer_m**2 - inner_m**2) * np.maximum(outer_m**2 - squared, 0) * distance_m / depth**3
+    )
 
 
 def formation_term(own: Floats, others: Floats, mates: Floats, weights: Floats) -> Floats:

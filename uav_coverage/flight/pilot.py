@@ -151,7 +151,9 @@ class Pilots:
         slow = lengths(own[:, beacon.VELOCITY]) <= SETTLED_MPS + self._wobble_m
         self.settled[rows] = there & slow
         clocks[there, _AWAY_SINCE] = now
-        own[:, beacon.URGENCY] = (now - clocks[:, _AWAY_SINCE]) * (1 + 1e-6 * own[:, beacon.VEHICLE])
+        own[:, beacon.URGENCY] = (now - clocks[:, _AWAY_SINCE]) * (
+            1 + 1e-6 * own[:, beacon.VEHICLE]
+        )
 
         waiting = (now < clocks[:, _FREE_AT]) | self._resting[rows]
         climbing = position[:, 2] < self._lift_off_m[rows]
@@ -170,7 +172,9 @@ class Pilots:
         if climbing.any():
             tasks[climbing & ~waiting, 2] = 2 * self._lift_off_m[rows[climbing & ~waiting]]
 
-        gaining = (distance < clocks[:, _NEAREST] - PROGRESS_M) | (distance < 2 * PROGRESS_M) | ~free
+        gaining = (
+            (distance < clocks[:, _NEAREST] - PROGRESS_M) | (distance < 2 * PROGRESS_M) | ~free
+        )
         clocks[gaining, _NEAREST] = np.where(free, distance, np.inf)[gaining]
         clocks[gaining, _PROGRESS_AT] = now
         tasks[:, guidance.STALLED] = now - clocks[:, _PROGRESS_AT]
@@ -188,7 +192,9 @@ class Pilots:
         for i in np.flatnonzero(~self._resting[rows]):
             others = self._memory.of(rows[i])
             others = others[now - others[:, beacon.STAMP] <= self.envelope.silence_s]
-            aim, mates, weights = (tasks[i, c] for c in (guidance.AIM, guidance.MATES, guidance.WEIGHTS))
+            aim, mates, weights = (
+                tasks[i, c] for c in (guidance.AIM, guidance.MATES, guidance.WEIGHTS)
+            )
             thrust[i] = paper_command(own[i], aim, others, mates, weights, self._scenario.flight)
         return thrust
 

@@ -38,7 +38,9 @@ def _on_last_plane(normals: Floats, bounds: Floats, target: Floats, radius: floa
         if across @ across < SLACK**2:
             return None
         point = centre + across * ((bound - other @ centre) / (across @ across))
-        best = _on_line(normals[:k], bounds[:k], point, unit(np.cross(normal, across)), target, radius)
+        best = _on_line(
+            normals[:k], bounds[:k], point, unit(np.cross(normal, across)), target, radius
+        )
     return best
 
 
@@ -51,4 +53,6 @@ def _on_line(
         return None
     high = (spare[rate >= SLACK] / rate[rate >= SLACK]).min(initial=math.sqrt(room))
     low = (spare[rate <= -SLACK] / rate[rate <= -SLACK]).max(initial=-math.sqrt(room))
-    return None if low > high + SLACK else point + direction * min(max(target @ direction, low), high)
+    return (
+        None if low > high + SLACK else point + direction * min(max(target @ direction, low), high)
+    )

@@ -48,7 +48,9 @@ def _outline(area: Area, path: Path) -> Area:
     frame = LocalFrame(*origin)
     local = [[frame.to_metres(ring).round(3) for ring in rings] for rings in polygons]
     if not max(np.abs(ring).max() for rings in local for ring in rings) < FAR_M:
-        raise InputError(f"{path}: it reaches over {FAR_M / 1e3:,.0f} km from {origin}; cut it down")
+        raise InputError(
+            f"{path}: it reaches over {FAR_M / 1e3:,.0f} km from {origin}; cut it down"
+        )
     nested = tuple(tuple(tuple(map(tuple, ring.tolist())) for ring in rings) for rings in local)
     area = replace(area, file=None, size_m=None, polygons_m=nested, origin_deg=origin)
     if not ground_of(area).area_m2:

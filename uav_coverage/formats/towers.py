@@ -115,7 +115,9 @@ def _read_table(path: Path) -> TowerList:
     if not values:
         raise InputError(f"{path}: no row with a position under the header")
     if skipped:
-        log.warning("%s: left out %d rows with no position, from line %d", path, skipped, first_skipped)
+        log.warning(
+            "%s: left out %d rows with no position, from line %d", path, skipped, first_skipped
+        )
     sites = np.frombuffer(values).reshape(-1, 3)
     return TowerList(sites[:, :2], sites[:, 2] > 0, columns.in_degrees)
 

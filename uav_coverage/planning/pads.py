@@ -36,6 +36,13 @@ def vehicle_name(scenario: Scenario, vehicle: int) -> str:
     return f"abs_{vehicle}" if vehicle else "patrol"
 
 
+@lru_cache(maxsize=2)
+def vehicle_numbers(scenario: Scenario) -> dict[str, int]:
+    """By name, of all that can fly."""
+    vehicles = [*patrol_vehicles(scenario), *abs_vehicles(scenario)]
+    return {vehicle_name(scenario, vehicle): vehicle for vehicle in vehicles}
+
+
 def lift_off_m(scenario: Scenario) -> float:
     """The height to which a vehicle climbs straight before it sets off."""
     return min(scenario.patrol.height_m, scenario.formation.height_m) * 0.6
@@ -80,6 +87,9 @@ def _scattered(scenario: Scenario, count: int, base: Floats) -> Floats:
     density = (10 * count + 50) / ground.area_m2 * 1e6
     pads = base[None]
     for point in ground.poisson(generator(scenario.seed, Stream.PADS), density):
-        if len(pads) < 2 * count and lengths(pads[:, :2] - point).min() >= scenario.fleet.pad_spacing_m:
+        if (
+            len(pads) < 2 * count
+            and lengths(pads[:, :2] - point).min() >= scenario.fleet.pad_spacing_m
+        ):
             pads = np.vstack([pads, [*point, 0]])
     return pads

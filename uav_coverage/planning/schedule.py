@@ -30,7 +30,9 @@ class Scheduler:
         for number in (checkpoint - 1, checkpoint, checkpoint + 1):
             if not self.red.get(number) or number in self._decided:
                 continue
-            beside = [self.red.get(n) for n in (number - 1, number + 1) if 0 <= n < self.checkpoints]
+            beside = [
+                self.red.get(n) for n in (number - 1, number + 1) if 0 <= n < self.checkpoints
+            ]
             if any(beside) or None not in beside:
                 self._decided.add(number)
                 settled.append((number, TETRAHEDRON if any(beside) else SINGLE))

@@ -40,7 +40,9 @@ def shapes_of(formation: Formation, kind: str) -> Floats:
         return np.array([[[0, 0, formation.height_m]]], dtype=float)
     angle = 2 * np.pi / 3 * (np.arange(YAWS)[:, None] / YAWS + np.arange(3))
     shapes = np.zeros((YAWS, 4, 3))
-    shapes[:, :3, :2] = circumradius_m(formation) * np.stack([np.cos(angle), np.sin(angle)], axis=-1)
+    shapes[:, :3, :2] = circumradius_m(formation) * np.stack(
+        [np.cos(angle), np.sin(angle)], axis=-1
+    )
     shapes[..., 2] = [formation.height_m] * 3 + [formation.apex_height_m]
     return shapes
 
@@ -64,7 +66,8 @@ class SlotBook:
         shapes[..., 2] -= max(shapes[..., 2].max() - self._top_m, 0)
         reach = circumradius_m(self._formation) + self._spacing_m * (NUDGES / 6 + 1)
         taken, expected = (
-            points[lengths(points[:, :2] - centre) < reach] for points in (self._taken, self._expected)
+            points[lengths(points[:, :2] - centre) < reach]
+            for points in (self._taken, self._expected)
         )
         for offsets in self._nudges():
             centres = np.column_stack([centre + offsets, np.zeros(len(offsets))])

@@ -68,7 +68,9 @@ class LiveCoverage:
         self.signal_db = coverage.tower_db
         self._known: dict[int, tuple[Floats, tuple[Window, Floats]]] = {}
 
-    def update(self, position: Floats, station: Ints, serving: Bools, tolerance_m: float = 2.0) -> bool:
+    def update(
+        self, position: Floats, station: Ints, serving: Bools, tolerance_m: float = 2.0
+    ) -> bool:
         """From arrays with a row a vehicle. Returns whether the map has changed."""
         known, changed = {}, False
         for number in np.unique(station[serving]).tolist():
@@ -77,7 +79,11 @@ class LiveCoverage:
             if not len(points):
                 continue
             old = self._known.get(number)
-            if old is None or len(old[0]) != len(points) or abs(old[0] - points).max() > tolerance_m:
+            if (
+                old is None
+                or len(old[0]) != len(points)
+                or abs(old[0] - points).max() > tolerance_m
+            ):
                 old, changed = (points, self.map.station_db(points, SHOWN_BELOW_DB)), True
             known[number] = old
         changed |= len(known) != len(self._known)

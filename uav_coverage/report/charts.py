@@ -21,20 +21,23 @@ from uav_coverage.scenario.settings import Scenario
 from uav_coverage.sim.record import Tracks
 
 MOST_POINTS = 200_000
+BESIDE_TITLE = {"loc": "lower right", "bbox_to_anchor": (1, 0.97), "frameon": False, "ncols": 3}
 AXES = (("east", "#d55e00"), ("north", "#0072b2"), ("up", "#009e73"))
 
 
 def _separation(panel: Any, tracks: Tracks, scenario: Scenario) -> None:
     limit, gaps = scenario.flight.separation_m, tracks.separation_m
     title(panel, "Minimum separation")
-    panel.axhline(limit, color=palette.RED, linestyle="--", linewidth=1, label=f"limit, {limit:g} m")
+    panel.axhline(
+        limit, color=palette.RED, linestyle="--", linewidth=1, label=f"limit, {limit:g} m"
+    )
     top = 3 * limit
     if np.isfinite(gaps).all():
-        label = f"closest pair; least {gaps.min():.2f} m"
+        label = f"least {gaps.min():.2f} m"
         panel.plot(tracks.time_s, gaps, color=palette.INK, linewidth=1.3, label=label)
         top = max(top, min(1.1 * gaps.max(), 6 * max(limit, gaps.min())))
     panel.set(xlabel="time (s)", ylabel="distance (m)", ylim=(0, top), xlim=_span(tracks))
-    panel.legend(loc="lower right", frameon=False, ncols=2)
+    panel.legend(**BESIDE_TITLE)
 
 
 def _span(tracks: Tracks) -> tuple[float, float]:
@@ -47,7 +50,9 @@ def over_time(tracks: Tracks, scenario: Scenario, stages: Sequence[Stage]) -> Fi
         times = [*(stage.time_s for stage in stages), tracks.time_s[-1]]
         shares = [100 * stage.share for stage in [*stages, stages[-1]]]
         panels[0].step(times, shares, where="post", color=palette.BLUE, linewidth=2)
-        panels[0].fill_between(times, shares[0], shares, step="post", color=palette.BLUE, alpha=0.12)
+        panels[0].fill_between(
+            times, shares[0], shares, step="post", color=palette.BLUE, alpha=0.12
+        )
         floor = max(0, 10 * math.floor(min(shares) / 10 - 0.5))
         panels[0].set(xlabel="time (s)", ylabel="share of the area (%)", ylim=(floor, 101))
         panels[0].set_xlim(_span(tracks))
@@ -64,7 +69,9 @@ def errors_and_paths(tracks: Tracks, scenario: Scenario, shown: Bools) -> Figure
     spare.remove()
     plan = figure.add_subplot(grid[:, 1])
     moments = np.unique(
-        np.linspace(0, len(tracks.time_s) - 1, max(200, MOST_POINTS // int(shown.sum()))).astype(int)
+        np.linspace(0, len(tracks.time_s) - 1, max(200, MOST_POINTS // int(shown.sum()))).astype(
+            int
+        )
     )
     position, goal, velocity, state = (
         values[moments][:, shown]
@@ -76,13 +83,15 @@ def errors_and_paths(tracks: Tracks, scenario: Scenario, shown: Bools) -> Figure
         (bottom, velocity + waiting, "Velocity error", "m/s"),
     ):
         for axis, (label, colour) in enumerate(AXES):
-            lines = np.stack(np.broadcast_arrays(tracks.time_s[moments], errors[..., axis].T), axis=-1)
+            lines = np.stack(
+                np.broadcast_arrays(tracks.time_s[moments], errors[..., axis].T), axis=-1
+            )
             look = {"colors": colour, "linewidths": 0.7, "alpha": 0.75, "label": label}
             panel.add_collection(LineCollection(list(lines), **look))
         panel.autoscale()
         panel.set(ylabel=unit, xlim=_span(tracks))
         title(panel, name)
-    top.legend(loc="lower right", bbox_to_anchor=(1, 0.97), frameon=False, ncols=3)
+    top.legend(**BESIDE_TITLE)
     bottom.set_xlabel("time (s)")
 
     station = tracks.station[-1, shown]

@@ -53,7 +53,9 @@ def claim(out: str | os.PathLike[str] | None, name: str, files: Sequence[str] = 
         tempfile.TemporaryFile(dir=folder).close()
     except OSError as error:
         cause = "it is not a folder" if isinstance(error, FileExistsError) else error.strerror
-        raise InputError(f"{out or 'runs'}: cannot write there: {cause}; choose another --out") from None
+        raise InputError(
+            f"{out or 'runs'}: cannot write there: {cause}; choose another --out"
+        ) from None
     taken = [file for file in files if (folder / file).exists()]
     if taken and not _holds_a_run(folder):
         raise InputError(
@@ -63,7 +65,9 @@ def claim(out: str | os.PathLike[str] | None, name: str, files: Sequence[str] = 
     return folder.absolute()
 
 
-def fill(folder: Path, contents: Mapping[str, Iterable[str] | bytes], stale: Sequence[str] = ()) -> None:
+def fill(
+    folder: Path, contents: Mapping[str, Iterable[str] | bytes], stale: Sequence[str] = ()
+) -> None:
     """Nothing is replaced until all is written. Then the first file takes its place last."""
     try:
         with ExitStack() as drafts:

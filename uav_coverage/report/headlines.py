@@ -38,10 +38,16 @@ def mission_cards(summary: Mapping[str, Any], scenario: Scenario) -> list[Card]:
         Card(
             "Coverage",
             f"{summary['coverage_before']:.1%} → {summary['coverage_after']:.1%}",
-            f"{summary['red_checkpoints']} of {summary['checkpoints']} checkpoints in a hole",
+            f"{summary['red_checkpoints']} of {summary['checkpoints']} checkpoints in a hole"
+            if summary["checkpoints"]
+            else "no checkpoint visited",
         ),
         Card("ABSs on station", str(summary["abs_count"]), f"of a fleet of {scenario.fleet.size}"),
-        Card("Mean time to restore", _amount(summary["mean_restore_s"], "s"), "over the restored ground"),
+        Card(
+            "Mean time to restore",
+            _amount(summary["mean_restore_s"], "s"),
+            "over the restored ground",
+        ),
         *_shared_cards(summary, scenario),
     ]
 

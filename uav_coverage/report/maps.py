@@ -62,11 +62,15 @@ def _draw_signal(panel: Any, coverage: CoverageMap, signal_db: Floats, scale: fl
     image = _rgba(coverage, signal_db[::stride, ::stride], stride)
     extent = image_extent(coverage, stride)
     panel.imshow(image, origin="lower", extent=extent, interpolation="bilinear")
-    panel.add_collection(LineCollection(coverage.ground.rings(), colors=palette.DEAD, linewidths=0.8))
+    panel.add_collection(
+        LineCollection(coverage.ground.rings(), colors=palette.DEAD, linewidths=0.8)
+    )
     draw_zones(panel, coverage.scenario)
     points, working = coverage.sites
     _dots(panel, points[working], "working tower", 34 * scale, marker="^", color=palette.INK, lw=0)
-    _dots(panel, points[~working], "failed tower", 18 * scale, marker="x", color=palette.DEAD, lw=0.9)
+    _dots(
+        panel, points[~working], "failed tower", 18 * scale, marker="x", color=palette.DEAD, lw=0.9
+    )
     panel.grid(False)
     panel.set_xlabel("east (m)")
 
@@ -88,7 +92,9 @@ def before_and_after(coverage: CoverageMap, after_db: Floats, scene: Scene) -> F
         _draw_signal(panel, coverage, signal, scale)
         title(panel, f"{name}: {coverage.share(signal):.1%} covered")
     if len(scene.checkpoints):
-        left.plot(*scene.checkpoints[:, :2].T, color=palette.PATROL, lw=1.2 * scale**0.5, label="route")
+        left.plot(
+            *scene.checkpoints[:, :2].T, color=palette.PATROL, lw=1.2 * scale**0.5, label="route"
+        )
     ring = {"edgecolor": "white", "linewidth": 0.8 * scale}
     for chosen, label, look in (
         (scene.red, "red: in a hole", {"color": palette.RED, "marker": "s"}),

@@ -35,7 +35,9 @@ def flight_page(record: Record, tracks: Tracks, summary: Summary) -> str:
         notices=notices(summary, scenario),
         maps=None,
         over_time=picture(over_time(tracks, scenario, [])),
-        paths=picture(errors_and_paths(tracks, scenario, np.ones(len(tracks.vehicles), dtype=bool))),
+        paths=picture(
+            errors_and_paths(tracks, scenario, np.ones(len(tracks.vehicles), dtype=bool))
+        ),
         replay=flight_replay(record, tracks),
         short=[],
         stations=[],
@@ -45,7 +47,10 @@ def flight_page(record: Record, tracks: Tracks, summary: Summary) -> str:
 
 def _scene(record: Record, tracks: Tracks, outcome: Outcome) -> Scene:
     detections = [detection for _, detection in sorted(record.detections.items())]
-    position, station = tracks.position[-1, outcome.on_station], tracks.station[-1, outcome.on_station]
+    position, station = (
+        tracks.position[-1, outcome.on_station],
+        tracks.station[-1, outcome.on_station],
+    )
     return Scene(
         np.reshape([detection.position for detection in detections], (-1, 3)),
         np.array([detection.red for detection in detections], dtype=bool),

@@ -49,12 +49,16 @@ def mission_replay(record: Record, tracks: Tracks, outcome: Outcome) -> dict[str
         **flight_replay(record, tracks),
         "goals": (),
         "patrols": [column[v] for v in patrol_vehicles(record.scenario) if v in column],
-        "towers": np.column_stack([coverage.sites.points.round(1), coverage.sites.working]).tolist(),
+        "towers": np.column_stack(
+            [coverage.sites.points.round(1), coverage.sites.working]
+        ).tolist(),
         "checkpoints": [
             [d.time_s, round(d.position[0], 1), round(d.position[1], 1), d.red]
             for _, d in sorted(record.detections.items())
         ],
-        "stations": [[column[v] for v in s.vehicles if v in column] for s in record.stations.values()],
+        "stations": [
+            [column[v] for v in s.vehicles if v in column] for s in record.stations.values()
+        ],
         "outline": [ring.round(1).tolist() for ring in coverage.ground.rings()],
         "extent": image_extent(coverage, stride),
         "maps": [[s.time_s, data_url(signal_png(coverage, s.signal_db, stride))] for s in pictured],

@@ -84,6 +84,8 @@ class Controller:
             self._commands += 1
             weights = tuple(formation.gain * weight for weight in follows[: len(mates)])
             outbox.append(
-                Command(time_s, self._commands, vehicle, self._stations, as_vector(slot), mates, weights)
+                Command(
+                    time_s, self._commands, vehicle, self._stations, as_vector(slot), mates, weights
+                )
             )
         return outbox

@@ -23,13 +23,18 @@ class PatrolDuty:
         self._stretch = stretch_of(scenario, patrol_vehicles(scenario).index(vehicle))
         self._pad = pads_of(scenario)[vehicle]
         above_pad = self._pad + np.array([0, 0, scenario.patrol.height_m])
-        self._waypoints = [*self._route[self._stretch], above_pad, self._pad] if self._stretch else []
+        self._waypoints = (
+            [*self._route[self._stretch], above_pad, self._pad] if self._stretch else []
+        )
         self._reached = -1
         self._samples: list[float] = []
         self._measuring = False
 
     def hear(self, measurement: Measurement) -> None:
-        if self._measuring and measurement[2:4] == (self._stretch[self._reached], len(self._samples)):
+        if self._measuring and measurement[2:4] == (
+            self._stretch[self._reached],
+            len(self._samples),
+        ):
             self._samples.append(linear(measurement.sinr_db))
 
     def step(self, time_s: float) -> list[Message]:

@@ -117,7 +117,9 @@ class Radio:
     noise_dbm: float = setting(-11.6, DECIBELS, "Effective noise, reference loss included. Fitted.")
     interference: float = setting(0, SHARE, "Share of the other towers' power that interferes.")
     tower_exponent: float = setting(2.2, Number(1.5, 6), "Path-loss exponent of tower links.")
-    nakagami_m: float = setting(3, Number(0.5, 1e6), "Fading of the patrol's samples; 1 is Rayleigh.")
+    nakagami_m: float = setting(
+        3, Number(0.5, 1e6), "Fading of the patrol's samples; 1 is Rayleigh."
+    )
     map_height_m: float = setting(25, HEIGHT, "Height at which the towers' coverage is scored.")
     user_height_m: float = setting(1.5, HEIGHT, "Height at which the ABSs' coverage is scored.")
     abs_power_dbm: float = setting(37, DECIBELS, "Transmit power of an ABS.")
@@ -172,7 +174,9 @@ class Fleet:
 class Formation:
     """The shape of a station, and who listens to whom in a tetrahedron."""
 
-    height_m: float = setting(150, Number(5, 10_000), "Height of a single and of a tetrahedron's base.")
+    height_m: float = setting(
+        150, Number(5, 10_000), "Height of a single and of a tetrahedron's base."
+    )
     apex_height_m: float = setting(300, Number(5, 10_000), "Height of the apex; it fixes the edge.")
     adjacency: tuple[tuple[float, ...], ...] = setting(
         ((0, 1, 0, 1), (0, 0, 1, 0), (1, 1, 0, 0), (1, 1, 1, 0)),
@@ -182,7 +186,9 @@ class Formation:
     gain: float = setting(0.01, Number(0, 0.3), "Scale of the adjacency weights, in 1/s².")
     stations: tuple[FixedStation, ...] = setting(
         (),
-        ListOf(Record(FixedStation, {"centre_m": POINT, "kind": Choice(("single", "tetrahedron"))})),
+        ListOf(
+            Record(FixedStation, {"centre_m": POINT, "kind": Choice(("single", "tetrahedron"))})
+        ),
         "Stations to deploy at the start, whatever the patrol finds; `single` or `tetrahedron`.",
     )
 
@@ -219,7 +225,9 @@ class Vehicle:
 class Flight:
     """The control law; see [flight](flight.md)."""
 
-    law: str = setting("safe", Choice(LAWS), "`safe`, or the published law, which guarantees nothing.")
+    law: str = setting(
+        "safe", Choice(LAWS), "`safe`, or the published law, which guarantees nothing."
+    )
     rate_hz: float = setting(10, Number(5, 100), "Control rate, and the step of simulated time.")
     separation_m: float = setting(10, Number(1, 1000), "Distance that no pair may break, r_c.")
     avoidance_radius_m: float = setting(
@@ -257,7 +265,9 @@ class Wind:
     """Air motion. It acts through drag, and no vehicle is told of it."""
 
     mean_mps: Vector = setting((0, 0, 0), VELOCITY, "Steady wind: where the air moves to.")
-    gust_mps: float = setting(0, Number(0, 10), "Standard deviation of gusts, per axis and vehicle.")
+    gust_mps: float = setting(
+        0, Number(0, 10), "Standard deviation of gusts, per axis and vehicle."
+    )
     gust_time_s: float = setting(4, Number(0.5, 1000), "Correlation time of gusts.")
     impulses: tuple[Impulse, ...] = setting(
         (),

@@ -103,7 +103,9 @@ def _refuse_huge(text: str, name: str) -> None:
             )
 
 
-def _entries(loader: Any, node: yaml.Node, name: str, prefix: str) -> Iterator[tuple[str, Any, str]]:
+def _entries(
+    loader: Any, node: yaml.Node, name: str, prefix: str
+) -> Iterator[tuple[str, Any, str]]:
     if not isinstance(node, yaml.MappingNode):
         raise InputError(f"{name}: a scenario is a YAML mapping, such as 'seed: 1'")
     for key_node, value_node in node.value:
@@ -125,7 +127,9 @@ def parse_settings(text: str, name: str, folder: Path) -> Settings:
         loader = Loader(text)
         root = loader.get_single_node()
         if root is None:
-            raise InputError(f"{name}: the file is empty; a scenario starts with 'format: {FORMAT}'")
+            raise InputError(
+                f"{name}: the file is empty; a scenario starts with 'format: {FORMAT}'"
+            )
         entries = list(_entries(loader, root, name, ""))
     except yaml.YAMLError as error:
         mark = getattr(error, "problem_mark", None)

@@ -7,16 +7,18 @@ import time
 
 
 class Pacer:
-    def __init__(self, pace: float) -> None:
-        self._pace = pace
-        self._started = time.monotonic()
+    """`pace` is simulated seconds per real second, or 0 for no waiting. It may be changed."""
 
-    def ahead_s(self, time_s: float) -> float:
-        """The real time to wait before the simulation may reach `time_s`."""
-        if not self._pace:
-            return 0.0
-        return max(time_s / self._pace - (time.monotonic() - self._started), 0.0)
+    def __init__(self, pace: float) -> None:
+        self.pace = pace
+        self._time_s, self._due = 0.0, time.monotonic()
+
+    def due_at(self, time_s: float) -> float:
+        """When, on the monotonic clock, the simulation may reach `time_s`. It never hurries long."""
+        now, gained, self._time_s = time.monotonic(), time_s - self._time_s, time_s
+        self._due = max(self._due + gained / self.pace, now - 0.5) if self.pace else now
+        return self._due
 
     def wait_for(self, time_s: float, stop: threading.Event) -> None:
-        if self._pace:
-            stop.wait(self.ahead_s(time_s))
+        if self.pace:
+            stop.wait(max(self.due_at(time_s) - time.monotonic(), 0))

@@ -39,6 +39,14 @@ class Glance(NamedTuple):
     dispatched: int = 0
     arrived: int = 0
 
+    def in_words(self) -> str:
+        route = f"{self.visited}/{self.checkpoints} checkpoints, " if self.checkpoints else ""
+        return f"{self.time_s:.0f} s simulated, {route}{self.arrived}/{self.dispatched} arrived"
+
+    def share(self) -> float:
+        """A rough measure, in which a checkpoint weighs as much as a tetrahedron."""
+        return (4 * self.visited + self.arrived) / max(4 * self.checkpoints + self.dispatched, 1)
+
 
 class Record:
     LISTENS_TO = (Detection, Station, Command, Progress)

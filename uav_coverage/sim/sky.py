@@ -100,7 +100,9 @@ class Sky:
         if held.any():
             after.position[held] = before.position[held]
             after.velocity[held] = after.acceleration[held] = 0
-            after.position[parked, 2] = np.maximum(before.position[parked, 2] - TOUCHDOWN_MPS * step_s, 0)
+            after.position[parked, 2] = np.maximum(
+                before.position[parked, 2] - TOUCHDOWN_MPS * step_s, 0
+            )
         self._latest_gap = closest_approach(
             before.position, before.velocity, after.acceleration, step_s, self._latest_gap
         )

@@ -8,7 +8,7 @@ import numpy as np
 
 from uav_coverage.flight.envelope import ARRIVAL_M
 from uav_coverage.patrol.route import route_of
-from uav_coverage.planning.pads import pads_of
+from uav_coverage.planning.pads import pads_of, vehicle_numbers
 from uav_coverage.radio.links import Network, decibels
 from uav_coverage.radio.towers import sites_of
 from uav_coverage.roles.messages import Measurement, Message, Probe, Progress
@@ -38,7 +38,7 @@ class World:
         self._limit_s = time_limit_s(scenario)
         self._snapshot_steps = steps_per_snapshot(scenario)
         self._parked_steps = round(PARKED_PERIOD_S * scenario.flight.rate_hz)
-        self._everyone = np.arange(len(self.sky.thrust), dtype=np.int64)
+        self._everyone = np.array(sorted(vehicle_numbers(scenario).values()), dtype=np.int64)
         self._finished = False
 
     def ending(self) -> str | None:

@@ -1,0 +1,58 @@
+cmake_minimum_required(VERSION 3.20)
+project(uav_coverage)
+
+option(INTERFACES_ONLY "Leave the Python package to pip, which builds the rest through this file" OFF)
+
+find_package(ament_cmake REQUIRED)
+find_package(ament_cmake_python REQUIRED)
+find_package(rosidl_default_generators REQUIRED)
+set(message_dependencies builtin_interfaces std_msgs geometry_msgs)
+foreach(dependency IN LISTS message_dependencies)
+  find_package(${dependency} REQUIRED)
+endforeach()
+
+# The ROS wheels from PyPI export include folders of the machine that built them.
+get_directory_property(imported IMPORTED_TARGETS)
+list(FILTER imported INCLUDE REGEX "__rosidl_generator_py$")
+foreach(target IN LISTS imported)
+  get_target_property(folders ${target} INTERFACE_INCLUDE_DIRECTORIES)
+  set(existing "")
+  foreach(folder IN LISTS folders)
+    if(EXISTS "${folder}")
+      list(APPEND existing "${folder}")
+    endif()
+  endforeach()
+  set_target_properties(${target} PROPERTIES INTERFACE_INCLUDE_DIRECTORIES "${existing}")
+endforeach()
+
+file(GLOB messages RELATIVE "${PROJECT_SOURCE_DIR}" CONFIGURE_DEPENDS msg/*.msg)
+rosidl_generate_interfaces(${PROJECT_NAME} ${messages} DEPENDENCIES ${message_dependencies})
+ament_export_dependencies(rosidl_default_runtime)
+install(DIRECTORY launch config DESTINATION share/${PROJECT_NAME} PATTERN __pycache__ EXCLUDE)
+
+if(NOT INTERFACES_ONLY)
+  # rosidl has installed a Python package of this name, with an empty __init__.py. Ours joins it.
+  ament_get_python_install_dir(python_folder)
+  set(package_folder "${python_folder}/${PROJECT_NAME}")
+  configure_file(${PROJECT_NAME}/__init__.py rosidl_generator_py/${PROJECT_NAME}/__init__.py COPYONLY)
+  install(DIRECTORY ${PROJECT_NAME}/ DESTINATION "${package_folder}"
+    PATTERN __pycache__ EXCLUDE PATTERN *.pyc EXCLUDE PATTERN *.so EXCLUDE
+    PATTERN msg EXCLUDE PATTERN msg/* EXCLUDE)
+  install(PROGRAMS scripts/uav-coverage DESTINATION bin)
+  install(PROGRAMS scripts/uav-coverage DESTINATION lib/${PROJECT_NAME})
+
+  find_package(Python3 REQUIRED COMPONENTS Interpreter Development.Module)
+  file(GLOB kernels CONFIGURE_DEPENDS ${PROJECT_NAME}/kernels/*.c)
+  Python3_add_library(_native MODULE WITH_SOABI ${kernels})
+  # As in setup.py. Without fused multiply-adds, every processor gives the same bits.
+  target_compile_options(_native PRIVATE -O3 -ffp-contract=off -fno-math-errno)
+  target_link_libraries(_native PRIVATE m)
+  install(TARGETS _native DESTINATION "${package_folder}")
+
+  if(BUILD_TESTING)
+    find_package(ament_cmake_pytest REQUIRED)
+    ament_add_pytest_test(pytest test TIMEOUT 900 WORKING_DIRECTORY "${PROJECT_BINARY_DIR}")
+  endif()
+endif()
+
+ament_package()

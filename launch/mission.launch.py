@@ -1,0 +1,109 @@
+"""A whole mission. `ros2 launch uav_coverage mission.launch.py --show-args` lists the arguments."""
+
+from __future__ import annotations
+
+import os
+import re
+import shlex
+import shutil
+import tempfile
+from pathlib import Path
+
+from launch import LaunchContext, LaunchDescription
+from launch.action import Action
+from launch.actions import (
+    DeclareLaunchArgument,
+    ExecuteProcess,
+    LogInfo,
+    OpaqueFunction,
+    RegisterEventHandler,
+    Shutdown,
+)
+from launch.event_handlers import OnProcessExit
+
+from uav_coverage.cli.run import FLAGS
+from uav_coverage.errors import InputError
+from uav_coverage.graph.domains import lock_domain, parse_domain
+from uav_coverage.graph.processes import RECORDER, mission_processes, node_environment
+from uav_coverage.loading import mission_scenario
+from uav_coverage.report.folder import claim
+from uav_coverage.scenario.text import parse_assignment
+
+BOOLEAN = ["true", "false", "True", "False"]
+ARGUMENTS = (
+    ("scenario", "sparse", "A YAML file, or a bundled name.", None),
+    ("policy", "", "online or offline. Empty: the scenario's.", None),
+    ("seed", "", "Empty: the scenario's.", None),
+    ("towers", "", "CSV or GeoJSON of latitudes and longitudes.", None),
+    ("area", "", "GeoJSON polygon.", None),
+    ("threshold", "", "SINR in dB that counts as covered.", None),
+    ("set", "", "Scenario settings, as in 'fleet.size=20 sim.pace=5'.", None),
+    ("out", "", "Output folder. Empty: a new one in runs/.", None),
+    ("backend", "sim", "What flies the vehicles.", ["sim"]),
+    ("rviz", "false", "Start RViz, and keep the mission up until it is closed.", BOOLEAN),
+    ("network", "false", "Let DDS leave this machine.", BOOLEAN),
+    ("namespace", "", "Namespace of all nodes and topics.", None),
+    ("use_sim_time", "true", "Whether the nodes' clocks follow /clock.", BOOLEAN),
+    ("params_file", "", "A ROS parameter file for all nodes.", None),
+    ("log_level", "info", "Of all nodes.", ["debug", "info", "warn", "error", "fatal"]),
+)
+
+
+def _rviz(context: LaunchContext, environment: dict[str, str]) -> list[Action]:
+    if not shutil.which("rviz2"):
+        return [LogInfo(msg="rviz2 is not on PATH; the mission runs without it")]
+    config = Path(__file__).resolve().parents[1] / "config" / "mission.rviz"
+    namespace = "/" + context.launch_configurations["namespace"].strip("/")
+    ros = ["--ros-args", "-r", f"__ns:={namespace}", "-p", "use_sim_time:=true"]
+    command = ["rviz2", "-d", str(config), *ros]
+    return [ExecuteProcess(cmd=command, additional_env=environment, on_exit=Shutdown())]
+
+
+def _mission(context: LaunchContext) -> list[Action]:
+    given = context.launch_configurations
+    overrides = [(*parse_assignment(text), "set:=") for text in shlex.split(given["set"])]
+    overrides += [(key, given[name], f"{name}:=") for name, key in FLAGS.items() if given.get(name)]
+    scenario = mission_scenario(given["scenario"], overrides)
+    namespace = given["namespace"].strip("/")
+    if namespace and not re.fullmatch(r"[A-Za-z_]\w*(/[A-Za-z_]\w*)*", namespace, re.ASCII):
+        raise InputError(f"namespace:={namespace}: use letters, digits and _, and no digit first")
+    lock = lock_domain(parse_domain(os.environ.get("ROS_DOMAIN_ID") or "0"))
+    if not (lock or namespace):
+        raise InputError("another mission has this ROS domain; set ROS_DOMAIN_ID, or namespace:=")
+    ros = [
+        "-p",
+        f"use_sim_time:={given['use_sim_time'].lower()}",
+        "--log-level",
+        given["log_level"],
+    ]
+    if given["params_file"]:
+        ros += ["--params-file", os.path.abspath(given["params_file"])]
+
+    scratch = tempfile.TemporaryDirectory(prefix="uav_coverage-")
+    context.extend_globals({f"uav_coverage_held_{namespace}": (lock, scratch)})  # until the end
+    folder = claim(given["out"] or None, scenario.name)
+    environment = node_environment(os.environ, given["network"].lower() == "true")
+    actions = _rviz(context, environment) if given["rviz"].lower() == "true" else []
+    watching = any(isinstance(action, ExecuteProcess) for action in actions)
+    for process in mission_processes(scenario, folder, Path(scratch.name), namespace, ros):
+        started = ExecuteProcess(
+            cmd=process.command,
+            name=process.name,
+            cwd=scratch.name,
+            additional_env=environment,
+            output="screen",
+            sigterm_timeout="300" if process.name == RECORDER else "5",  # it has files to write
+        )
+        actions.append(started)
+        if process.name != "visualiser" and not (process.name == RECORDER and watching):
+            end = Shutdown(reason=f"{process.name} has ended")
+            actions.append(RegisterEventHandler(OnProcessExit(target_action=started, on_exit=end)))
+    return actions
+
+
+def generate_launch_description() -> LaunchDescription:
+    declared = [
+        DeclareLaunchArgument(name, default_value=default, description=about, choices=choices)
+        for name, default, about, choices in ARGUMENTS
+    ]
+    return LaunchDescription([*declared, OpaqueFunction(function=_mission)])

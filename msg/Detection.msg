@@ -1,0 +1,7 @@
+# A patrol's verdict on one checkpoint. A repeat changes nothing.
+std_msgs/Header header
+int32 checkpoint    # its place on the route, from 0
+int32 vehicle
+geometry_msgs/Point position
+float64 sinr_db     # of the mean of the samples
+bool red            # below the threshold: in a hole

@@ -1,0 +1,131 @@
+"""Start a mission's processes without `ros2 launch`, watch them, and leave none behind."""
+
+from __future__ import annotations
+
+import json
+import logging
+import os
+import signal
+import subprocess
+import tempfile
+import threading
+import time
+from collections.abc import Callable
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any
+
+from uav_coverage.errors import EngineError
+from uav_coverage.graph.domains import claim_domain
+from uav_coverage.graph.processes import (
+    PROGRESS_FILE,
+    RECORDER,
+    mission_processes,
+    node_environment,
+)
+from uav_coverage.report.folder import SUMMARY
+from uav_coverage.scenario.settings import Scenario
+from uav_coverage.sim.record import Glance
+
+POLL_S = 0.1
+EXIT_S = 5.0
+WRITING_S = 300.0
+
+Children = dict[str, "subprocess.Popen[bytes]"]
+
+
+def require_ros() -> None:
+    if find_spec("rclpy") is None:
+        cause = "rclpy is missing: ROS 2 wheels exist for Linux x86-64 and Python 3.10 to 3.13 only"
+    elif find_spec("uav_coverage.msg") is None:
+        cause = "its messages were not built: install a C++ compiler and Python's headers, and reinstall"
+    else:
+        return
+    raise EngineError(f"the ROS engine cannot run here ({cause}); --engine direct works without it")
+
+
+def run_graph(
+    scenario: Scenario,
+    out: Path,
+    network: bool,
+    watch: Callable[[Glance], None] | None,
+    stop: threading.Event,
+) -> dict[str, Any]:
+    """Returns the summary that the recorder wrote."""
+    domain, lock = claim_domain(os.environ.get("ROS_DOMAIN_ID"))
+    logging.getLogger(__name__).info("To listen in: export ROS_DOMAIN_ID=%d", domain)
+    children: Children = {}
+    with lock, tempfile.TemporaryDirectory(prefix="uav_coverage-") as name:
+        scratch = Path(name)
+        environment = {**os.environ, **node_environment(os.environ, network)}
+        environment.update(ROS_DOMAIN_ID=str(domain), ROS_LOG_DIR=name)
+        try:
+            for process in mission_processes(scenario, out, scratch):
+                with (scratch / f"{process.name}.out").open("wb") as output:
+                    children[process.name] = subprocess.Popen(
+                        process.command,
+                        stdin=subprocess.DEVNULL,
+                        stdout=output,
+                        stderr=output,
+                        cwd=scratch,
+                        env=environment,
+                        pass_fds=[lock.fileno()],
+                        start_new_session=True,  # Ctrl-C comes to this process alone
+                    )
+            first_out = _watch(children, scratch, watch, stop)
+        finally:
+            _end(children, scratch)
+        written = _progress(scratch).get("written")
+        if written and first_out in (RECORDER, None):
+            return dict(json.loads((out / SUMMARY).read_bytes()))
+        culprit = first_out or RECORDER
+        last_words = (
+            (scratch / f"{culprit}.out").read_text(errors="replace").strip().splitlines()[-1:]
+        )
+        raise EngineError(
+            f"the {culprit} process ended early, with status {children[culprit].returncode}"
+            + "".join(f": {line}" for line in last_words)
+            + (f"; the results so far are in {out}" if written else "")
+        )
+
+
+def _progress(scratch: Path) -> dict[str, Any]:
+    try:
+        return dict(json.loads((scratch / PROGRESS_FILE).read_bytes()))
+    except FileNotFoundError:
+        return {}
+
+
+def _watch(
+    children: Children, scratch: Path, watch: Callable[[Glance], None] | None, stop: threading.Event
+) -> str | None:
+    """Until a process ends, whose name it returns, or until asked to stop."""
+    while not stop.wait(POLL_S):
+        if watch and (glance := _progress(scratch).get("glance")):
+            watch(Glance(*glance))
+        for name, child in children.items():
+            if child.poll() is not None and name != "visualiser":  # the mission does not need it
+                return name
+    return None
+
+
+def _end(children: Children, scratch: Path) -> None:
+    """Ask, wait, then insist. The recorder has longer, to write what it holds."""
+    started = time.monotonic()
+    for name, child in children.items():
+        if name != RECORDER:
+            child.send_signal(signal.SIGTERM)
+    if recorder := children.get(RECORDER):
+        # Its first progress report shows that it has got far enough to handle a signal.
+        while (
+            recorder.poll() is None and not _progress(scratch) and time.monotonic() < started + 30
+        ):
+            time.sleep(POLL_S)
+        recorder.send_signal(signal.SIGTERM)
+    for name, child in children.items():
+        allowed_s = WRITING_S if name == RECORDER else EXIT_S
+        try:
+            child.wait(max(started + allowed_s - time.monotonic(), 0))
+        except subprocess.TimeoutExpired:
+            child.kill()
+            child.wait()

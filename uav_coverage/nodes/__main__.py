@@ -1,0 +1,33 @@
+"""`python -m uav_coverage.nodes NAME... [--ros-args ...]`: run some of a mission's nodes."""
+
+from __future__ import annotations
+
+import argparse
+import sys
+
+from uav_coverage.errors import EngineError, InputError
+from uav_coverage.signals import stop_on_signals
+
+
+def main(argv: list[str]) -> int:
+    split = argv.index("--ros-args") if "--ros-args" in argv else len(argv)
+    parser = argparse.ArgumentParser(prog="python -m uav_coverage.nodes", description=__doc__)
+    names = "world, controller, recorder, visualiser, patrol, patrol_2, ..., abs_1, ..."
+    parser.add_argument("names", nargs="+", metavar="NAME", help=names)
+    parser.add_argument("--namespace", default="", help="of the whole mission")
+    parser.add_argument("--parent", type=int, metavar="PID", help="end when this parent does")
+    arguments = parser.parse_args(argv[:split])
+    namespace = "/" + arguments.namespace.strip("/")
+    with stop_on_signals() as stop:
+        from uav_coverage.nodes.process import run_nodes
+
+        try:
+            run_nodes(arguments.names, namespace, argv[split:], stop, arguments.parent)
+        except (InputError, EngineError) as error:
+            print(error, file=sys.stderr)
+            return 2 if isinstance(error, InputError) else 1
+    return 0
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))

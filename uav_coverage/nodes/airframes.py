@@ -1,0 +1,80 @@
+"""The world's end of the vehicles' topics: odometry and neighbours out, setpoints and beacons in."""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+from builtin_interfaces.msg import Time
+from nav_msgs.msg import Odometry
+
+from uav_coverage import msg
+from uav_coverage.arrays import Floats
+from uav_coverage.flight import beacon
+from uav_coverage.flight.dynamics import attitude
+from uav_coverage.graph import topics
+from uav_coverage.nodes import qos
+from uav_coverage.nodes.base import MissionNode
+from uav_coverage.nodes.convert import header, nanoseconds, packed, rotated
+from uav_coverage.planning.pads import vehicle_count, vehicle_numbers
+from uav_coverage.sim.sky import Sensing
+
+
+class Airframes:
+    def __init__(self, node: MissionNode) -> None:
+        count = vehicle_count(node.scenario)
+        self.thrust = np.zeros((count, 3))
+        self.beacons = np.zeros((count, beacon.WIDTH))
+        self.awaited: set[tuple[int, str]] = set()
+        self._time_ns = -1
+        self._odometry, self._heard = Odometry(header=header(0)), msg.Beacons()
+        variance = node.scenario.vehicle.position_noise_m**2 / 3
+        self._odometry.pose.covariance[[0, 7, 14]] = variance
+        self._outlets = {}
+        for name, vehicle in vehicle_numbers(node.scenario).items():
+            self._outlets[vehicle] = (
+                f"{name}/base_link",
+                node.create_publisher(Odometry, f"{name}/{topics.ODOMETRY}", qos.LOCKSTEP),
+                node.create_publisher(msg.Beacons, f"{name}/{topics.NEIGHBOURS}", qos.LOCKSTEP),
+            )
+            for kind, topic, callback in (
+                (msg.Setpoint, topics.SETPOINT, self._on_setpoint),
+                (msg.Beacons, topics.BEACON, self._on_beacon),
+            ):
+                node.create_subscription(
+                    kind, f"{name}/{topic}", partial(callback, vehicle), qos.LOCKSTEP
+                )
+
+    def _on_setpoint(self, vehicle: int, setpoint: Any) -> None:
+        if nanoseconds(setpoint.header.stamp) == self._time_ns:
+            thrust = setpoint.thrust
+            self.thrust[vehicle] = thrust.x, thrust.y, thrust.z
+            self.awaited.discard((vehicle, topics.SETPOINT))
+
+    def _on_beacon(self, vehicle: int, message: Any) -> None:
+        if nanoseconds(message.stamp) == self._time_ns and len(message.values) == beacon.WIDTH:
+            self.beacons[vehicle] = message.values
+            self.awaited.discard((vehicle, topics.BEACON))
+
+    def publish(self, stamp: Time, sensing: Sensing, thrust: Floats) -> None:
+        odometry, heard, vehicles = self._odometry, self._heard, sensing.vehicles.tolist()
+        odometry.header.stamp = heard.stamp = stamp
+        self._time_ns = nanoseconds(stamp)
+        self.awaited = {(v, topic) for v in vehicles for topic in (topics.SETPOINT, topics.BEACON)}
+        at, turn = odometry.pose.pose.position, odometry.pose.pose.orientation
+        twist = odometry.twist.twist.linear
+        rows = zip(
+            vehicles,
+            sensing.position.tolist(),
+            sensing.velocity.tolist(),
+            attitude(thrust).tolist(),
+        )
+        for listener, (vehicle, position, velocity, (x, y, z, w)) in enumerate(rows):
+            odometry.child_frame_id, odometries, neighbours = self._outlets[vehicle]
+            at.x, at.y, at.z = position
+            turn.x, turn.y, turn.z, turn.w = x, y, z, w
+            twist.x, twist.y, twist.z = rotated(-x, -y, -z, w, velocity)
+            heard.values = packed(sensing.heard.by(listener))
+            odometries.publish(odometry)
+            neighbours.publish(heard)

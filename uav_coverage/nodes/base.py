@@ -1,0 +1,138 @@
+"""What every node of a mission has: the scenario, parameters, and the shared topics."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from functools import lru_cache, partial
+from typing import Any, NamedTuple
+
+from diagnostic_msgs.msg import DiagnosticStatus
+from rcl_interfaces.msg import FloatingPointRange, ParameterDescriptor
+from rclpy.node import Node
+
+from uav_coverage.graph.topics import SHARED
+from uav_coverage.loading import load_scenario
+from uav_coverage.nodes import qos
+from uav_coverage.nodes.convert import from_ros, nanoseconds, ros_type, to_ros
+from uav_coverage.roles.messages import Measurement, Probe
+from uav_coverage.sim.sky import Snapshot
+
+_COLUMN = {kind: column for column, kind in enumerate(SHARED)}
+_load_once = lru_cache(maxsize=1)(load_scenario)
+
+
+class Health(NamedTuple):
+    """A node's line of `/diagnostics`."""
+
+    message: str
+    values: dict[str, object]
+    level: bytes = DiagnosticStatus.OK
+
+
+class Call(NamedTuple):
+    """The world's call for one step."""
+
+    step: int
+    time_s: float
+    time_ns: int
+    vehicles: frozenset[int]
+    due: Sequence[int]
+    ending: str
+
+
+def qos_of(kind: type) -> Any:
+    return qos.GATHERED if kind in (Probe, Measurement, Snapshot) else qos.HISTORY
+
+
+class MissionNode(Node):
+    """`label` is what the lockstep calls it. A vehicle's node lies in a namespace of that name."""
+
+    def __init__(self, name: str, label: str | None = None, namespace: str = "") -> None:
+        self._root = namespace.rstrip("/")
+        super().__init__(name, namespace=f"{self._root}/{label}" if label else self._root or None)
+        self.label = label or name
+        source = self.declare(
+            "scenario", "sparse", "A scenario file, or the name of a bundled one."
+        )
+        self.scenario = _load_once(source)
+        self.sent = [0] * len(SHARED)
+        self.finished = False
+        """Its process ends once this is set."""
+        self._outlets: dict[type, Any] = {}
+        self._taken: dict[int, int] = {}
+        self._inbox: list[tuple[int, Any]] = []
+
+    def declare(
+        self, name: str, default: Any, description: str, span: tuple[float, float] | None = None
+    ) -> Any:
+        """A parameter's value. One with a `span` may be changed while the node runs."""
+        descriptor = ParameterDescriptor(description=description, read_only=span is None)
+        if span:
+            descriptor.floating_point_range = [
+                FloatingPointRange(from_value=span[0], to_value=span[1])
+            ]
+        return self.declare_parameter(name, default, descriptor).value
+
+    def in_mission(self, topic: str) -> str:
+        return f"{self._root}/{topic}"
+
+    def connect(self, listens_to: Iterable[type], sends: Iterable[type] = ()) -> None:
+        for kind in sends:
+            topic = self.in_mission(SHARED[kind])
+            self._outlets[kind] = self.create_publisher(ros_type(kind), topic, qos_of(kind))
+        for kind in listens_to:
+            self._taken[_COLUMN[kind]] = 0
+            topic = self.in_mission(SHARED[kind])
+            self.create_subscription(
+                ros_type(kind), topic, partial(self._on_mail, kind), qos_of(kind)
+            )
+
+    def _on_mail(self, kind: type, message: Any) -> None:
+        self._inbox.append((nanoseconds(message.header.stamp), from_ros(kind, message)))
+
+    def send(self, outbox: Iterable[Any]) -> None:
+        for message in outbox:
+            self._outlets[type(message)].publish(to_ros(message))
+            self.sent[_COLUMN[type(message)]] += 1
+
+    def has_mail(self, due: Sequence[int], before_ns: int) -> bool:
+        """Whether all that is due from before that time has come."""
+        counts = self._taken.copy()
+        for stamp_ns, message in self._inbox:
+            counts[_COLUMN[type(message)]] += stamp_ns < before_ns
+        return all(count >= due[column] for column, count in counts.items())
+
+    def take_mail(self, before_ns: float) -> list[Any]:
+        mail = [message for stamp_ns, message in self._inbox if stamp_ns < before_ns]
+        if mail:
+            self._inbox = [entry for entry in self._inbox if entry[0] >= before_ns]
+            for message in mail:
+                self._taken[_COLUMN[type(message)]] += 1
+        return mail
+
+    def poll(self, now: float) -> float:
+        """Work that follows the wall clock. Returns how soon it wants to be called again."""
+        return 1.0
+
+    def health(self) -> Health:
+        raise NotImplementedError
+
+    def close(self) -> None:
+        """The process is about to end."""
+
+
+class SteppedNode(MissionNode):
+    """A node that acts once in each step of the lockstep."""
+
+    def is_called(self, call: Call) -> bool:
+        return not call.ending
+
+    def is_ready(self, call: Call) -> bool:
+        return self.has_mail(call.due, call.time_ns)
+
+    def act(self, call: Call) -> None:
+        raise NotImplementedError
+
+    def abandon(self, reason: str) -> None:
+        """The lockstep has broken down."""
+        self.finished = True

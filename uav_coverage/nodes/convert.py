@@ -1,0 +1,80 @@
+"""Between the roles' plain values and ROS messages."""
+
+from __future__ import annotations
+
+from array import array
+from typing import Any
+
+import numpy as np
+from builtin_interfaces.msg import Time
+from geometry_msgs.msg import Point
+from std_msgs.msg import Header
+
+from uav_coverage import msg
+from uav_coverage.arrays import Floats
+from uav_coverage.flight import beacon
+from uav_coverage.graph.topics import FRAME
+from uav_coverage.sim.sky import Snapshot
+
+
+def to_stamp(time_s: float) -> Time:
+    seconds, nanoseconds = divmod(round(time_s * 1e9), 10**9)
+    return Time(sec=seconds, nanosec=nanoseconds)
+
+
+def nanoseconds(stamp: Time) -> int:
+    return int(stamp.sec * 10**9 + stamp.nanosec)
+
+
+def header(time_s: float) -> Header:
+    return Header(stamp=to_stamp(time_s), frame_id=FRAME)
+
+
+def point(values: Any) -> Point:
+    return Point(x=float(values[0]), y=float(values[1]), z=float(values[2]))
+
+
+def packed(values: Any) -> Any:
+    """A float64 or int64 array as the value of a message's list field."""
+    return array("d" if values.dtype == np.float64 else "q", values.tobytes())
+
+
+def beacon_rows(message: Any) -> Floats:
+    return np.frombuffer(message.values).reshape(-1, beacon.WIDTH)
+
+
+def ros_type(kind: type) -> Any:
+    return getattr(msg, kind.__name__)
+
+
+def to_ros(message: Any) -> Any:
+    """For the named tuples of `topics.SHARED`."""
+    kind = ros_type(type(message))
+    types = kind.get_fields_and_field_types()
+    fields = {}
+    for name, value in zip(message._fields[1:], message[1:]):
+        if types[name] == "geometry_msgs/Point":
+            value = point(value)
+        fields[name] = packed(value) if isinstance(value, np.ndarray) else value
+    return kind(header=header(message.time_s), **fields)
+
+
+def from_ros(kind: Any, message: Any) -> Any:
+    values: list[Any] = [nanoseconds(message.header.stamp) / 1e9]
+    for name in kind._fields[1:]:
+        value = getattr(message, name)
+        if isinstance(value, Point):
+            value = value.x, value.y, value.z
+        elif isinstance(value, array) and kind is Snapshot:
+            value = np.array(value).reshape((-1, 3) if value.typecode == "d" else -1)
+        elif isinstance(value, array):
+            value = tuple(value)
+        values.append(value)
+    return kind(*values)
+
+
+def rotated(x: float, y: float, z: float, w: float, vector: Any) -> tuple[float, float, float]:
+    """By a unit quaternion. On plain floats, because it runs twice for each vehicle and step."""
+    a, b, c = vector
+    ta, tb, tc = 2 * (y * c - z * b), 2 * (z * a - x * c), 2 * (x * b - y * a)
+    return a + w * ta + y * tc - z * tb, b + w * tb + z * ta - x * tc, c + w * tc + x * tb - y * ta

@@ -1,0 +1,83 @@
+"""The node that writes the run folder. Its process ends when it has, and with it the mission."""
+
+from __future__ import annotations
+
+import json
+import math
+from pathlib import Path
+
+from uav_coverage.files import replacing
+from uav_coverage.nodes.base import Call, Health, SteppedNode
+from uav_coverage.report.folder import REPORT, claim
+from uav_coverage.report.headlines import mission_cards, notices
+from uav_coverage.sim.record import Record
+from uav_coverage.sim.sky import Snapshot
+from uav_coverage.sim.world import World
+
+PROGRESS_PERIOD_S = 0.25
+LOG_PERIOD_S = 10.0
+
+
+class RecorderNode(SteppedNode):
+    def __init__(self, namespace: str) -> None:
+        super().__init__("recorder", namespace=namespace)
+        out = self.declare("out", "", "The output folder. Empty: a new one in runs/.")
+        self._progress_file = self.declare("progress_file", "", "A JSON file to keep up to date.")
+        self._folder = claim(out or None, self.scenario.name)
+        self.record = Record(self.scenario, "ros")
+        self._reported_at = self._logged_at = 0.0
+        self.connect([*Record.LISTENS_TO, Snapshot])
+
+    def is_called(self, call: Call) -> bool:
+        return True
+
+    def is_ready(self, call: Call) -> bool:
+        return self.has_mail(call.due, call.time_ns + bool(call.ending))
+
+    def act(self, call: Call) -> None:
+        self._note(call.time_ns)
+        if call.ending:
+            self.abandon(call.ending)
+
+    def abandon(self, reason: str) -> None:
+        self.record.ending, self.finished = reason, True
+
+    def _note(self, before_ns: float) -> None:
+        mail = self.take_mail(before_ns)
+        self.record.hear(mail)
+        for message in mail:
+            if isinstance(message, Snapshot):
+                self.record.see(message)
+
+    def poll(self, now: float) -> float:
+        if now - self._reported_at >= PROGRESS_PERIOD_S:
+            self._reported_at = now
+            self._report(written=False)
+        if now - self._logged_at >= LOG_PERIOD_S and self.record.progress:
+            self._logged_at = now
+            self.get_logger().info(self.record.glance().in_words())
+        return PROGRESS_PERIOD_S
+
+    def _report(self, written: bool) -> None:
+        if self._progress_file and Path(self._progress_file).parent.is_dir():
+            glance = self.record.glance() if self.record.progress else None
+            with replacing(Path(self._progress_file)) as draft:
+                draft.write_text(json.dumps({"glance": glance, "written": written}))
+
+    def health(self) -> Health:
+        return Health("recording", {"folder": self._folder})
+
+    def close(self) -> None:
+        from uav_coverage.report.run_files import write_mission
+
+        self._note(math.inf)
+        if self.record.latest is None:
+            self.record.see(World(self.scenario).sky.snapshot())
+        summary = write_mission(self.record, self._folder)
+        self._report(written=True)
+        log = self.get_logger()
+        for card in mission_cards(summary, self.scenario):
+            log.info(f"{card.label}: {card.value} ({card.note})")
+        for notice in notices(summary, self.scenario):
+            log.warning(notice)
+        log.info(f"Report: {self._folder / REPORT}")
