@@ -72,12 +72,10 @@ def node_environment(inherited: Mapping[str, str], network: bool) -> dict[str, s
     changes = {"OPENBLAS_NUM_THREADS": "1", "PYTHONPATH": os.pathsep.join(paths)}
     if network:
         return changes
-    profile = str(package / "graph" / "loopback.xml")
     return {
         **changes,
         "ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST",
         "ROS_STATIC_PEERS": "",
         "ROS_DISCOVERY_SERVER": "",
-        "FASTDDS_DEFAULT_PROFILES_FILE": profile,
-        "FASTRTPS_DEFAULT_PROFILES_FILE": profile,
+        "FASTDDS_DEFAULT_PROFILES_FILE": str(package / "graph" / "fastdds.xml"),
     }

@@ -7,6 +7,7 @@ import os
 import threading
 import time
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any
 
 import rclpy
@@ -107,6 +108,13 @@ def _spin(nodes: Sequence[MissionNode], stop: threading.Event, parent: int | Non
         executor.shutdown()
 
 
+def _prefer_throughput() -> None:
+    """Otherwise each message preempts its sender, which nearly halves the speed on few cores."""
+    if hasattr(os, "SCHED_BATCH"):
+        with suppress(OSError):
+            os.sched_setscheduler(0, os.SCHED_BATCH, os.sched_param(0))
+
+
 def run_nodes(
     labels: Sequence[str],
     namespace: str,
@@ -114,6 +122,7 @@ def run_nodes(
     stop: threading.Event,
     parent: int | None,
 ) -> None:
+    _prefer_throughput()  # before DDS starts its threads, which inherit it
     rclpy.init(
         args=["uav_coverage", *ros_arguments], signal_handler_options=SignalHandlerOptions.NO
     )

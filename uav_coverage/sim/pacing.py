@@ -14,7 +14,7 @@ class Pacer:
         self._time_s, self._due = 0.0, time.monotonic()
 
     def due_at(self, time_s: float) -> float:
-        """When, on the monotonic clock, the simulation may reach `time_s`. It never hurries long."""
+        """When, on the monotonic clock, the simulation may reach `time_s`."""
         now, gained, self._time_s = time.monotonic(), time_s - self._time_s, time_s
         self._due = max(self._due + gained / self.pace, now - 0.5) if self.pace else now
         return self._due

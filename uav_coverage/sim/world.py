@@ -44,9 +44,9 @@ class World:
     def ending(self) -> str | None:
         """Why the run ends here, if it does."""
         sky = self.sky
-        if self._finished and sky.time_s >= self._scenario.sim.hold_until_s:
-            if sky.goal_errors_m()[sky.powered()].max(initial=0) <= ARRIVAL_M:
-                return COMPLETE
+        may_end = self._finished and sky.time_s >= self._scenario.sim.hold_until_s
+        if may_end and sky.goal_errors_m()[sky.powered()].max(initial=0) <= ARRIVAL_M:
+            return COMPLETE
         return out_of_time(self._limit_s) if sky.time_s >= self._limit_s else None
 
     def due_snapshot(self) -> Snapshot | None:
