@@ -27,6 +27,13 @@ def shell(count: int, radius_m: float) -> Legs:
     )
 
 
+def standard() -> dict[str, Legs]:
+    """The shell is flattened, to fit under the ceiling."""
+    centre = np.array([0, 0, HEIGHT_M])
+    flattened = _opposite((shell(100, 400)[0] - centre) * [1, 1, 0.3])
+    return {"head_on": ring(2, 300), "ring_52": ring(52, 400), "shell_100": flattened}
+
+
 def _opposite(offset: Floats) -> Legs:
     centre = np.array([0, 0, HEIGHT_M])
     return centre + offset, centre - offset

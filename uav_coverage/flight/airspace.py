@@ -13,7 +13,7 @@ from uav_coverage.flight.envelope import envelope_of
 from uav_coverage.scenario.settings import NoFlyZone, Scenario
 
 BERTH_M = 4.0
-"""What a route keeps from a zone, on top of the filter's margin. Corners are taken at twice this."""
+"""What a route keeps from a zone, on top of the filter's margin. At corners, twice this."""
 CORNER_ALLOWANCE_M = 10.0
 """A vehicle brakes for a corner as if it had to stop this far behind it."""
 

@@ -60,7 +60,7 @@ def advance(
 
 
 def attitude(thrust: Floats) -> Floats:
-    """Quaternions (x, y, z, w) of the least tilt that points the rotors along thrust plus weight."""
+    """Quaternions (x, y, z, w): the least tilt that points the rotors along thrust plus weight."""
     up = thrust + np.array([0, 0, GRAVITY_MPS2])
     up[:, 2] = np.maximum(up[:, 2], 1.0)
     half = np.stack([-up[:, 1], up[:, 0], np.zeros(len(up)), lengths(up) + up[:, 2]], axis=1)

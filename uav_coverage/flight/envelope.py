@@ -105,9 +105,20 @@ def _drag_mps2(scenario: Scenario, airspeed_mps: float) -> float:
     return force / vehicle.mass_kg
 
 
+def _strongest_wind_mps(scenario: Scenario) -> float:
+    return math.hypot(*scenario.wind.mean_mps) + 3 * scenario.wind.gust_mps
+
+
+def disturbance_limit_mps2(scenario: Scenario) -> float:
+    """The most that a pilot compensates. Unbounded, the estimate winds up when motors saturate."""
+    top = scenario.vehicle.speed_mps
+    wind = _drag_mps2(scenario, top + _strongest_wind_mps(scenario)) - _drag_mps2(scenario, top)
+    return wind + scenario.vehicle.accel_mps2
+
+
 def check_guarantee(scenario: Scenario) -> None:
     """Refuse settings under which the `safe` law could not keep its promise."""
-    flight, link, wind = scenario.flight, scenario.link, scenario.wind
+    flight, link = scenario.flight, scenario.link
     if flight.avoidance_radius_m <= flight.separation_m:
         raise InputError(
             f"flight.avoidance_radius_m ({flight.avoidance_radius_m:g}) must exceed "
@@ -124,10 +135,10 @@ def check_guarantee(scenario: Scenario) -> None:
         raise InputError(
             f"link.range_m is {link.range_m:g}, but two vehicles need "
             f"{math.ceil(envelope.least_range_m)} m to hear each other and stop "
-            f"({envelope.speed_mps:g} m/s, link.loss {link.loss:g}, link.delay_s {link.delay_s:g}); "
-            "raise the range or lower vehicle.speed_mps"
+            f"({envelope.speed_mps:g} m/s, link.loss {link.loss:g}, "
+            f"link.delay_s {link.delay_s:g}); raise the range or lower vehicle.speed_mps"
         )
-    strongest = math.hypot(*wind.mean_mps) + 3 * wind.gust_mps
+    strongest = _strongest_wind_mps(scenario)
     if _drag_mps2(scenario, strongest) > 1.5 * envelope.accel_mps2:
         raise InputError(
             f"wind.mean_mps and wind.gust_mps reach {strongest:.1f} m/s, which pushes with "

@@ -41,7 +41,7 @@ GIVE_WAY_ROOM_M = 3.0
 INHERITED_SHARE = 0.95
 """Of the urgency of the vehicle to which one gives way, so that a whole queue makes room."""
 HOME_SLACK_M = 1.0
-"""Neighbours at their goals ignore each other by this much, or they would set each other ringing."""
+"""Neighbours at their goals leave each other this much play, or a whole row would ring."""
 PATIENCE_S = 8.0
 DETOUR_TIME_S = 4.0
 DETOUR_SPEED_MPS = 4.0
@@ -90,7 +90,7 @@ def _guide(own: Floats, task: Floats, others: Floats, e: Envelope) -> None:
 
     intent = cruise + shortened(swerve, max(SWERVE_SHARE * speed, 1e-9))
     intent += shortened(formation, e.speed_mps / 4)
-    intent -= blocked * max(intent @ unit(blocked), 0)
+    intent -= blocked * max(float(intent @ unit(blocked)), 0)
     intent += shortened(_push(own, seen, e) + give_way, 2 * PUSH_SHARE * e.speed_mps)
     # Stay above parked vehicles, unless the aim is lower.
     floor = min(e.resting_m + 2, task[AIM][2])

@@ -13,17 +13,14 @@ from uav_coverage.flight.envelope import Envelope
 
 
 class Heard(NamedTuple):
-    """This step's deliveries: listener i heard `beacons[index[starts[i]:starts[i + 1]]]`."""
+    """This step's deliveries: listener i heard `beacons[picks[starts[i]:starts[i + 1]]]`."""
 
     beacons: Floats
     starts: Ints
-    index: Ints
+    picks: Ints
 
     def by(self, listener: int) -> Floats:
-        return self.beacons[self.index[self.starts[listener] : self.starts[listener + 1]]]
-
-    def part(self, first: int, end: int) -> Heard:
-        return Heard(self.beacons, self.starts[first : end + 1], self.index)
+        return self.beacons[self.picks[self.starts[listener] : self.starts[listener + 1]]]
 
 
 def heard_by_one(beacons: Floats) -> Heard:

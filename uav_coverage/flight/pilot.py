@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from uav_coverage.arrays import Floats, Ints, lengths
+from uav_coverage.arrays import Floats, Ints, lengths, shortened
 from uav_coverage.flight import beacon, guidance, safety
 from uav_coverage.flight.airspace import zones_of
 from uav_coverage.flight.dynamics import drag_mps2
-from uav_coverage.flight.envelope import envelope_of
+from uav_coverage.flight.envelope import disturbance_limit_mps2, envelope_of
 from uav_coverage.flight.memory import Heard, Memory
 from uav_coverage.flight.paper_law import paper_command
 from uav_coverage.scenario.settings import Scenario
@@ -66,6 +66,7 @@ class Pilots:
         self._tasks = guidance.idle_tasks(count)
         self._clocks = np.zeros((count, 5))
         self._estimates = np.zeros((count, 3, 3))
+        self._disturbance_limit = disturbance_limit_mps2(scenario)
         self._lift_off_m = np.zeros(count)
         self._resting = np.ones(count, dtype=bool)
         self._wobble_m = self.envelope.fence_margin_m - scenario.flight.margin_m / 2
@@ -131,7 +132,7 @@ class Pilots:
         return Actions(thrust, own[:, beacon.LEAD_VELOCITY] + wanted * envelope.step_s, own)
 
     def _observe(self, rows: Ints, velocity_change: Floats) -> tuple[Floats, Floats]:
-        """Estimate the acceleration and the disturbance (wind, mostly) with a Luenberger observer."""
+        """A Luenberger observer of the acceleration and the disturbance (wind, mostly)."""
         step, lag = self.envelope.step_s, self.envelope.lag_s
         share, pole = step / (lag + step), max(1 - OBSERVER_PER_S * step, 0.4)
         state = self._estimates[rows]
@@ -139,7 +140,7 @@ class Pilots:
         acceleration += share * (state[:, _COMMAND] + disturbance - acceleration)
         surprise = velocity_change / step - acceleration
         acceleration += (1 - pole) * surprise
-        disturbance += (1 - pole) * surprise
+        disturbance[:] = shortened(disturbance + (1 - pole) * surprise, self._disturbance_limit)
         self._estimates[rows] = state
         return acceleration, disturbance
 

@@ -72,13 +72,13 @@ class _Limits:
         self.planes: list[list[float]] = []
 
     def rate(self, normal: Floats, rate: float) -> None:
-        bound = rate - normal @ self.velocity
+        bound = rate - float(normal @ self.velocity)
         if bound < self.radius:
             self.planes.append([*normal, bound])
 
     def reach(self, normal: Floats, offset: float) -> None:
         """The next stop point stays behind the plane; beyond it, the vehicle heads back."""
-        gap = offset - normal @ self.pivot
+        gap = offset - float(normal @ self.pivot)
         self.rate(normal, gap / self.horizon if gap > 0 else max(gap, -self.radius / 2))
 
 

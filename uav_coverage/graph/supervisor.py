@@ -38,7 +38,9 @@ def require_ros() -> None:
     if find_spec("rclpy") is None:
         cause = "rclpy is missing: ROS 2 wheels exist for Linux x86-64 and Python 3.10 to 3.13 only"
     elif find_spec("uav_coverage.msg") is None:
-        cause = "its messages were not built: install a C++ compiler and Python's headers, and reinstall"
+        cause = (
+            "no messages were built: install a C++ compiler and Python's headers, then reinstall"
+        )
     else:
         return
     raise EngineError(f"the ROS engine cannot run here ({cause}); --engine direct works without it")

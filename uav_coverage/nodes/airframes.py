@@ -1,4 +1,4 @@
-"""The world's end of the vehicles' topics: odometry and neighbours out, setpoints and beacons in."""
+"""The world's end of vehicle topics: odometry and neighbours out, setpoints and beacons in."""
 
 from __future__ import annotations
 

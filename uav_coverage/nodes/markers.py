@@ -103,7 +103,8 @@ def towers(coverage: CoverageMap) -> MarkerArray:
 
 
 def airspace(coverage: CoverageMap) -> MarkerArray:
-    outline, zones = [], []
+    outline: list[Any] = []
+    zones: list[Any] = []
     for ring in coverage.ground.rings():
         outline += zip(_at_height(ring[:-1], 1), _at_height(ring[1:], 1))
     for zone in coverage.scenario.airspace.no_fly:

@@ -1,4 +1,4 @@
-"""The node behind RViz. It is outside the lockstep, and works only for topics that someone reads."""
+"""The node behind RViz. It is outside the lockstep, and draws only what someone reads."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""The simulated world's node: physics, the air, the towers' signal, and the lead of the lockstep."""
+"""The world's node: physics, the air, the towers' signal, and the lead of the lockstep."""
 
 from __future__ import annotations
 
@@ -59,12 +59,13 @@ class WorldNode(MissionNode):
     def poll(self, now: float) -> float:
         if self._call.ending:
             return 1.0
+        timeout_s = self.scenario.sim.timeout_s
         if self._in_step and not (self._silent or self._airframes.awaited):
             self._finish_step(now)
         if not self._in_step and now >= self._due_at:
             self._begin_step(now)
-        elif self._in_step and now - self._called_at > self.scenario.sim.timeout_s:
-            ending = f"no answer from {self._missing()} for {self.scenario.sim.timeout_s:g} s (sim.timeout_s)"
+        elif self._in_step and now - self._called_at > timeout_s:
+            ending = f"no answer from {self._missing()} for {timeout_s:g} s (sim.timeout_s)"
             self.get_logger().error(ending)
             self._announce(now, np.zeros(0, dtype=np.int64), ending)
         elif now - self._repeated_at > REPEAT_PERIOD_S:

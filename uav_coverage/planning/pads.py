@@ -79,7 +79,8 @@ def _grid(scenario: Scenario, count: int, base: Floats) -> Floats:
     side = 2 * math.isqrt(count) + 2
     cells = np.indices((side, side)).reshape(2, -1).T
     cells = cells[np.lexsort((cells.sum(axis=1), cells.max(axis=1)))]
-    return base - np.column_stack([cells, np.zeros(len(cells))]) * scenario.fleet.pad_spacing_m
+    offsets: Floats = np.column_stack([cells, np.zeros(len(cells))])
+    return base - offsets * scenario.fleet.pad_spacing_m
 
 
 def _scattered(scenario: Scenario, count: int, base: Floats) -> Floats:

@@ -86,7 +86,7 @@ def errors_and_paths(tracks: Tracks, scenario: Scenario, shown: Bools) -> Figure
             lines = np.stack(
                 np.broadcast_arrays(tracks.time_s[moments], errors[..., axis].T), axis=-1
             )
-            look = {"colors": colour, "linewidths": 0.7, "alpha": 0.75, "label": label}
+            look: Any = {"colors": colour, "linewidths": 0.7, "alpha": 0.75, "label": label}
             panel.add_collection(LineCollection(list(lines), **look))
         panel.autoscale()
         panel.set(ylabel=unit, xlim=_span(tracks))

@@ -110,8 +110,8 @@ def before_and_after(coverage: CoverageMap, after_db: Floats, scene: Scene) -> F
     return figure
 
 
-def _keys(figure: Figure, left: Any, right: Any, threshold_db: float) -> None:
-    entries = {}
+def _keys(figure: Any, left: Any, right: Any, threshold_db: float) -> None:
+    entries: dict[str, Any] = {}
     for panel in (left, right):
         handles, labels = panel.get_legend_handles_labels()
         entries.update(zip(labels, handles))

@@ -1,4 +1,4 @@
-"""Score a run from the truth that was recorded: from where vehicles were, not where they were sent."""
+"""Score a run from the recorded truth: from where vehicles were, not where they were sent."""
 
 from __future__ import annotations
 
@@ -87,7 +87,7 @@ def mission_outcome(record: Record, tracks: Tracks) -> Outcome:
     since_s = np.zeros(before.shape)
 
     def stage(time_s: float) -> Stage:
-        thinned = live.signal_db[::stride, ::stride].astype(np.float32)
+        thinned = live.signal_db[::stride, ::stride].copy()
         return Stage(float(time_s), coverage.share(live.signal_db), thinned)
 
     stages = [stage(0)]

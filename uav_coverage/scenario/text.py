@@ -97,8 +97,9 @@ def _refuse_huge(text: str, name: str) -> None:
             anchor, start = open_nodes.pop()
             sizes[anchor or ""] = count - start
         if len(open_nodes) > MAX_DEPTH or aliased > MAX_ALIASED_VALUES:
+            line = event.start_mark.line + 1 if event.start_mark else 1
             raise InputError(
-                f"{name}, line {event.start_mark.line + 1}: nested over {MAX_DEPTH} deep, or "
+                f"{name}, line {line}: nested over {MAX_DEPTH} deep, or "
                 f"aliases stand for over {MAX_ALIASED_VALUES:,} values; write the values out"
             )
 
