@@ -81,17 +81,20 @@ def _guide(own: Floats, task: Floats, others: Floats, e: Envelope) -> None:
     at_home = lengths(others[:, beacon.GOAL] - own[beacon.GOAL]) - HOME_SLACK_M
     seen = _Seen(others, live, offset, velocity, np.maximum(at_home, e.clearance_m))
 
-    cruise = _detour(_seek(lead, task, e), task[STALLED], own[beacon.VEHICLE])
+    cruise = _detour(_seek(lead, task, e), task[STALLED], own)
     speed = float(lengths(cruise))
     remaining = float(lengths(task[AIM] - lead)) + task[BEYOND]
     swerve = _swerve(own, cruise, min(LOOK_AHEAD_S, remaining / max(speed, 1e-9)), seen, e)
     formation = formation_term(own, others[live], task[MATES], task[WEIGHTS]) / e.damping_per_s
     give_way, blocked, urgency = _give_way(own, seen, e)
+    # The potential may slow a vehicle but not stop it, so it has no local minima.
+    push = _push(own, seen, e)
+    push -= unit(cruise) * min(float(push @ unit(cruise)) + speed / 2, 0)
 
     intent = cruise + shortened(swerve, max(SWERVE_SHARE * speed, 1e-9))
     intent += shortened(formation, e.speed_mps / 4)
     intent -= blocked * max(float(intent @ unit(blocked)), 0)
-    intent += shortened(_push(own, seen, e) + give_way, 2 * PUSH_SHARE * e.speed_mps)
+    intent += shortened(push + give_way, 2 * PUSH_SHARE * e.speed_mps)
     # Stay above parked vehicles, unless the aim is lower.
     floor = min(e.resting_m + 2, task[AIM][2])
     intent[2] = np.clip(max(intent[2], min(floor - lead[2], 1)), -e.descent_mps, e.climb_mps)
@@ -117,12 +120,11 @@ def _right_of(heading: Floats) -> Floats:
     return unit(np.cross(heading, np.where(steep, [1.0, 0.0, 0.0], UP)))
 
 
-def _detour(cruise: Floats, stalled_s: float, vehicle: Floats) -> Floats:
+def _detour(cruise: Floats, stalled_s: float, own: Floats) -> Floats:
     """A stalled vehicle steps aside for a while, in another direction each time."""
-    attempt, phase = divmod(stalled_s, PATIENCE_S + DETOUR_TIME_S)
-    if phase <= PATIENCE_S:
+    if stalled_s <= PATIENCE_S:
         return cruise
-    roll = 1.2 + 2.4 * attempt + 0.5 * _layer(vehicle)
+    roll = 1.2 + 0.2 * (own[beacon.URGENCY] - stalled_s) + 0.5 * _layer(own[beacon.VEHICLE])
     right = _right_of(unit(cruise))
     aside = right * np.cos(roll) + np.cross(right, unit(cruise)) * np.sin(roll)
     return aside * min(float(lengths(cruise)), DETOUR_SPEED_MPS)
@@ -144,12 +146,12 @@ def _swerve(own: Floats, cruise: Floats, horizon_s: float, seen: _Seen, e: Envel
 
 
 def _push(own: Floats, seen: _Seen, e: Envelope) -> Floats:
-    """The paper's potential, bounded, and weaker on the vehicle with right of way."""
+    """The paper's potential, bounded. It does not act on the vehicle with right of way."""
     distance, radius = lengths(seen.offset), np.minimum(e.avoidance_radius_m, seen.at_home_m)
     slope = potential_slope(distance, e.separation_m, radius) / e.damping_per_s
     strength = np.clip(np.minimum(slope, radius - distance), 0, PUSH_SHARE * e.speed_mps)
     yields = seen.live & (seen.beacons[:, beacon.URGENCY] < own[beacon.URGENCY])
-    return -(strength * np.where(yields, 0.25, 1)) @ unit(seen.offset)
+    return -(strength * ~yields) @ unit(seen.offset)
 
 
 def _give_way(own: Floats, seen: _Seen, e: Envelope) -> tuple[Floats, Floats, float]:

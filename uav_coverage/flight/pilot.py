@@ -176,6 +176,8 @@ class Pilots:
         gaining = (
             (distance < clocks[:, _NEAREST] - PROGRESS_M) | (distance < 2 * PROGRESS_M) | ~free
         )
+        # After a detour, progress counts from where it has led.
+        gaining |= now - clocks[:, _PROGRESS_AT] > guidance.PATIENCE_S + guidance.DETOUR_TIME_S
         clocks[gaining, _NEAREST] = np.where(free, distance, np.inf)[gaining]
         clocks[gaining, _PROGRESS_AT] = now
         tasks[:, guidance.STALLED] = now - clocks[:, _PROGRESS_AT]

@@ -13,7 +13,6 @@
 #define INHERITED_SHARE 0.95
 #define HOME_SLACK_M 1.0
 #define PATIENCE_S 8.0
-#define DETOUR_TIME_S 4.0
 #define DETOUR_SPEED_MPS 4.0
 
 static double approach_speed(double distance, const Envelope *e) {
@@ -37,17 +36,16 @@ static vec right_of(vec heading) {
   return unit(cross(heading, fabs(heading.z) < 0.95 ? (vec){0, 0, 1} : (vec){1, 0, 0}));
 }
 
-static vec detour(vec cruise, double stalled, double vehicle) {
-  double attempt = floor(stalled / (PATIENCE_S + DETOUR_TIME_S));
-  if (stalled - attempt * (PATIENCE_S + DETOUR_TIME_S) <= PATIENCE_S) return cruise;
-  double roll = 1.2 + 2.4 * attempt + 0.5 * layer(vehicle);
+static vec detour(vec cruise, double stalled, const Beacon *own) {
+  if (stalled <= PATIENCE_S) return cruise;
+  double roll = 1.2 + 0.2 * (own->urgency - stalled) + 0.5 * layer(own->vehicle);
   vec right = right_of(unit(cruise)), over = cross(right, unit(cruise));
   return mul(along(mul(right, cos(roll)), over, sin(roll)), lesser(length(cruise), DETOUR_SPEED_MPS));
 }
 
 void guide(Beacon *own, const Task *task, const Beacon *others, int64_t count, const Envelope *e) {
   vec zero = {0, 0, 0}, lead = lead_position(own, e), error = sub(own->position, own->goal);
-  vec cruise = detour(seek(lead, task, e), task->stalled, own->vehicle);
+  vec cruise = detour(seek(lead, task, e), task->stalled, own);
   vec formation = zero, swerve = zero, push = zero, give_way = zero;
   double speed = length(cruise), remaining = length(sub(task->aim, lead)) + task->beyond;
   double horizon = lesser(LOOK_AHEAD_S, remaining / greater(speed, 1e-9)), urgency = own->urgency;
@@ -83,13 +81,12 @@ void guide(Beacon *own, const Task *task, const Beacon *others, int64_t count, c
 
     double at_home = greater(goals_apart - HOME_SLACK_M, e->clearance);
     double radius = lesser(e->avoidance_radius, at_home);
-    if (distance < radius) {
+    if (distance < radius && !(live && other->urgency < own->urgency)) {
       double outer = radius * radius, inner = e->separation * e->separation, squared = distance * distance;
       double depth = greater(squared - inner, 1e-3);
       double slope = 4 * (outer - inner) * (outer - squared) * distance / (depth * depth * depth);
       double strength = lesser(lesser(slope / e->damping, radius - distance), push_limit);
-      int yields = live && other->urgency < own->urgency;
-      push = along(push, unit(offset), -strength * (yields ? 0.25 : 1));
+      push = along(push, unit(offset), -strength);
     }
 
     if (live && other->urgency > own->urgency) {
@@ -106,6 +103,7 @@ void guide(Beacon *own, const Task *task, const Beacon *others, int64_t count, c
     }
   }
 
+  push = along(push, unit(cruise), -lesser(dot(push, unit(cruise)) + speed / 2, 0));
   vec intent = add(cruise, shortened(swerve, greater(SWERVE_SHARE * speed, 1e-9)));
   intent = add(intent, shortened(formation, e->speed / 4));
   intent = along(intent, blocked, -greater(dot(intent, unit(blocked)), 0));

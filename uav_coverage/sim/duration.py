@@ -25,16 +25,20 @@ def expected_time_s(scenario: Scenario) -> float:
     fixed = [station.centre_m for station in scenario.formation.stations]
     places = np.vstack([np.reshape(ground_of(scenario.area).bounds, (2, 2)), pads[:, :2], *fixed])
     longest = np.append(np.ptp(places, axis=0), scenario.formation.apex_height_m)
-    return max(slowest + flight_time_s(scenario, longest), scenario.sim.hold_until_s)
+    return slowest + flight_time_s(scenario, longest)
+
+
+def _expected_end_s(scenario: Scenario) -> float:
+    return max(expected_time_s(scenario), scenario.sim.hold_until_s)
 
 
 def time_limit_s(scenario: Scenario) -> float:
     limit = scenario.sim.time_limit_s
-    return 600 + 3 * expected_time_s(scenario) + scenario.fleet.size if limit is None else limit
+    return 600 + 3 * _expected_end_s(scenario) + scenario.fleet.size if limit is None else limit
 
 
 def steps_per_snapshot(scenario: Scenario) -> int:
     period = scenario.sim.track_period_s
     if period is None:
-        period = max(TRACK_PERIOD_S, expected_time_s(scenario) // MOST_SNAPSHOTS)
+        period = max(TRACK_PERIOD_S, _expected_end_s(scenario) // MOST_SNAPSHOTS)
     return max(1, round(period * scenario.flight.rate_hz))

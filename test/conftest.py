@@ -1,0 +1,68 @@
+import os
+
+os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
+os.environ.pop("ROS_STATIC_PEERS", None)
+os.environ.pop("ROS_DOMAIN_ID", None)
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+from importlib.util import find_spec
+
+import pytest
+from helpers import ROOT
+from hypothesis import HealthCheck, settings
+
+from uav_coverage import kernels
+from uav_coverage.cli.main import main
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    max_examples=40,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+def pytest_runtest_setup(item):
+    if item.get_closest_marker("ros") and not find_spec("rclpy"):
+        pytest.skip("rclpy is not installed")
+
+
+@pytest.fixture
+def data():
+    folder = ROOT.parent / "shared" / "data"
+    if not folder.is_dir():
+        pytest.skip("the third-party sample files are not in ../shared/data")
+    return folder
+
+
+@pytest.fixture
+def cli(capsys, tmp_path, monkeypatch):
+    """Runs the command in this process, in an empty folder: (exit status, stdout, stderr)."""
+    monkeypatch.chdir(tmp_path)
+
+    def call(*arguments):
+        try:
+            status = main([str(argument) for argument in arguments])
+        except SystemExit as end:
+            status = end.code
+        return status, *capsys.readouterr()
+
+    return call
+
+
+@pytest.fixture
+def both_kernels(monkeypatch):
+    """Calls a function with the compiled kernels, then with their NumPy twins."""
+    if kernels.native is None:
+        pytest.skip("the kernels are not compiled")
+
+    def call(function):
+        compiled = function()
+        with monkeypatch.context() as patch:
+            patch.setattr(kernels, "native", None)
+            return compiled, function()
+
+    return call

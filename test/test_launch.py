@@ -1,0 +1,43 @@
+"""The launch file under the real `ros2` command, wherever that is on PATH."""
+
+import os
+import shutil
+import subprocess
+
+import pytest
+from helpers import SMALL, summary
+from ros_helpers import PATIENCE_S, outsider
+
+from uav_coverage.graph.domains import claim_domain
+
+pytestmark = [
+    pytest.mark.ros,
+    pytest.mark.skipif(not shutil.which("ros2"), reason="the ros2 command is not on PATH"),
+]
+
+
+def launch(domain, folder, *arguments):
+    environment = {**os.environ, "ROS_DOMAIN_ID": str(domain), "ROS_LOG_DIR": str(folder)}
+    command = ["ros2", "launch", "uav_coverage", "mission.launch.py", *arguments]
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True}
+    return subprocess.Popen(command, cwd=folder, env=environment, **pipes)
+
+
+def test_a_namespaced_mission_flies_and_ends_by_itself(tmp_path):
+    from uav_coverage import msg
+
+    settings = " ".join(f"{key}={value}".replace(" ", "") for key, value in SMALL.items())
+    domain, lock = claim_domain(None)
+    arguments = ["scenario:=sparse", "policy:=offline", "backend:=sim", "namespace:=east", "out:=o"]
+    with lock, outsider(domain, tmp_path) as ear:
+        process = launch(domain, tmp_path, *arguments, f"set:={settings}")
+        commands = ear.listen(msg.Command, "/east/commands")
+        ear.until(lambda: commands or process.poll() is not None, "a command")
+        output, _ = process.communicate(timeout=PATIENCE_S)
+    assert (process.returncode, bool(commands)) == (0, True), output
+    assert summary(tmp_path / "o")["complete"]
+
+
+def test_bad_input_stops_the_launch_with_its_cause(tmp_path):
+    output, _ = launch(0, tmp_path, "scenario:=sprase").communicate(timeout=PATIENCE_S)
+    assert "did you mean 'sparse'" in output

@@ -1,0 +1,77 @@
+import html
+import json
+import re
+import shutil
+import subprocess
+from html.parser import HTMLParser
+
+import pytest
+from helpers import small
+
+from uav_coverage import run_mission
+
+NAME = '</title></script><img src=x onerror="alert(1)"> & $x^ {{7*7}}'
+DRIVE = """<script>
+const slider = document.getElementById("time"), seen = [];
+for (const value of [0, slider.max]) {
+  slider.value = value;
+  slider.dispatchEvent(new Event("input"));
+  seen.push(document.getElementById("readout").textContent, document.getElementById("plan").toDataURL());
+}
+document.body.textContent = JSON.stringify([seen[0], seen[2], seen[1] !== seen[3]]);
+</script>"""
+
+
+class Tags(HTMLParser):
+    def __init__(self, text):
+        super().__init__()
+        self.found = []
+        self.feed(text)
+
+    def handle_starttag(self, tag, attributes):
+        self.found.append((tag, dict(attributes)))
+
+
+@pytest.fixture(scope="module")
+def result(tmp_path_factory):
+    return run_mission(small(name=NAME, fleet__size=5), tmp_path_factory.mktemp("report"))
+
+
+@pytest.fixture
+def page(result):
+    return (result.folder / "report.html").read_text(encoding="utf-8")
+
+
+def test_the_page_needs_nothing_else_and_keeps_text_as_text(page):
+    tags = Tags(page).found
+    links = [value for _, attrs in tags for key, value in attrs.items() if key in ("src", "href")]
+    assert len(links) == 4
+    assert all(link.startswith("data:") for link in links)
+    assert [tag for tag, _ in tags].count("script") == 2
+    assert html.unescape(re.search("<h1>(.*)</h1>", page)[1]) == NAME
+
+
+def test_the_page_gives_the_headlines_and_what_stayed_unserved(page, result):
+    assert (
+        f"{result.summary['coverage_before']:.1%} → {result.summary['coverage_after']:.1%}" in page
+    )
+    assert f"{result.summary['unserved_stations']} stayed unserved" in page
+    assert "fleet used up" in page
+
+
+def test_the_slider_moves_the_replay_in_a_browser(page, result, tmp_path):
+    browser = shutil.which("chromium")
+    if not browser:
+        pytest.skip("chromium is not on PATH")
+    (tmp_path / "driven.html").write_text(
+        page.replace("</body>", DRIVE + "</body>"), encoding="utf-8"
+    )
+    offline = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
+    offline += ["--disable-sync", "--no-first-run", "--host-resolver-rules=MAP * ~NOTFOUND"]
+    command = [browser, "--headless", "--no-sandbox", "--disable-gpu", *offline, "--dump-dom"]
+    command += [f"--user-data-dir={tmp_path / 'profile'}", (tmp_path / "driven.html").as_uri()]
+    dom = subprocess.run(command, capture_output=True, text=True, timeout=120, check=True).stdout
+    first, last, redrawn = json.loads(re.search(r"<body>(\[.*\])", dom)[1])
+    assert first.startswith(f"0.0 s · {result.summary['coverage_before']:.1%} covered · 0 ABSs")
+    assert f"{result.summary['coverage_after']:.1%} covered · 5 ABSs" in last
+    assert redrawn
