@@ -21,7 +21,7 @@ from launch.actions import (
 )
 from launch.event_handlers import OnProcessExit
 
-from uav_coverage.cli.run import FLAGS
+from uav_coverage.cli.shared import FLAGS
 from uav_coverage.errors import InputError
 from uav_coverage.graph.domains import lock_domain, parse_domain
 from uav_coverage.graph.processes import RECORDER, mission_processes, node_environment

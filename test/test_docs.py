@@ -21,7 +21,9 @@ def test_the_scenario_reference_is_current():
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
-    for file, _, anchor in (t.partition("#") for t in re.findall(r"\]\((.+?)\)", page.read_text("utf-8"))):
+    for file, _, anchor in (
+        t.partition("#") for t in re.findall(r"\]\((.+?)\)", page.read_text("utf-8"))
+    ):
         target = page.parent / file if file else page
         assert target.exists()
         if anchor:

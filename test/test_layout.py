@@ -20,7 +20,7 @@ LAYERS = [
     {"cli"},
     {"__init__", "api"},
     {"nodes"},
-    {"direct", "graph"},
+    {"direct", "graph", "studies"},
     {"report"},
     {"sim"},
     {"roles", "loading"},
@@ -28,7 +28,7 @@ LAYERS = [
     {"patrol", "planning", "formats"},
     {"flight", "radio"},
     {"scenario"},
-    {"geo", "files", "signals"},
+    {"geo", "files", "machine", "signals"},
     {"arrays", "errors", "kernels", "msg", "__version__"},
 ]
 SOURCES = [path for path in PACKAGE.rglob("*.py") if "msg" not in path.relative_to(PACKAGE).parts]

@@ -33,7 +33,7 @@ def test_a_stored_format_1_file_still_opens():
         ("novelty: 1\nformat: 2", "line 2: format 2 needs a newer uav_coverage"),
         ("seed: 1\nseed: 2", "line 2: 'seed' is set twice"),
         ("seed: [1", "not valid YAML"),
-        ("- 1", "a scenario is a YAML mapping"),
+        ("- 1", "expected a YAML mapping"),
         ("", "the file is empty"),
         ("name: !!python/object/apply:os.getcwd []", "not valid YAML"),
         ("seed: " + "[" * 500 + "]" * 500, "nested over"),

@@ -12,14 +12,22 @@ from typing import TYPE_CHECKING, Any
 from uav_coverage.errors import EngineError, InputError
 
 if TYPE_CHECKING:
-    from uav_coverage.api import Result, fly_legs, run_mission
+    from uav_coverage.api import Result, fly_legs, run_mission, run_study
     from uav_coverage.loading import load_scenario
 
 # In a checkout this folder hides the installed package, which holds the generated messages.
 __path__ = extend_path(__path__, __name__)
 
 __version__ = "0.1.0"
-__all__ = ["EngineError", "InputError", "Result", "fly_legs", "load_scenario", "run_mission"]
+__all__ = [
+    "EngineError",
+    "InputError",
+    "Result",
+    "fly_legs",
+    "load_scenario",
+    "run_mission",
+    "run_study",
+]
 
 
 def __getattr__(name: str) -> Any:

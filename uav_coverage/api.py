@@ -1,4 +1,4 @@
-"""The functions behind the `run` and `fly` commands, for Python programs."""
+"""The functions behind the commands, for Python programs."""
 
 from __future__ import annotations
 
@@ -55,6 +55,22 @@ def run_mission(
 
     folder = claim(out, scenario.name)
     return Result(folder, write_mission(fly_mission(scenario, _watching(watch), stop), folder))
+
+
+def run_study(
+    name: str | os.PathLike[str],
+    out: str | os.PathLike[str] | None = None,
+    *,
+    trials: int | None = None,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    settings: Mapping[str, object] | None = None,
+) -> Result:
+    """Run a named study or a sweep's file. Worker processes import the main module anew."""
+    from uav_coverage.studies.conduct import conduct
+
+    plan = os.fspath(name), as_overrides(settings), out, trials, jobs, scheduler
+    return Result(*conduct(*plan, lambda done, total: None, threading.Event())[:2])
 
 
 def fly_file(

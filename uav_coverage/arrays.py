@@ -26,10 +26,14 @@ class Stream(IntEnum):
     GUSTS = 6
     POSITION_NOISE = 7
     INTERFERENCE = 8
+    ROUTE_START = 9
 
 
 def generator(seed: int, stream: Stream, block: int = 0) -> np.random.Generator:
-    return np.random.default_rng((seed, int(stream), block))
+    # The same as default_rng((seed, stream, block)), which spends long on making these words.
+    high, low = divmod(seed, 2**32)
+    words = [low, high, stream, block] if high else [low, stream, block]
+    return np.random.Generator(np.random.PCG64(np.array(words, dtype=np.uint32)))
 
 
 def lengths(vectors: Floats) -> Floats:

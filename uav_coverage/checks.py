@@ -87,8 +87,8 @@ def _check_ground(scenario: Scenario) -> None:
 
 def _check_heights(scenario: Scenario) -> None:
     formation, envelope = scenario.formation, envelope_of(scenario)
-    if edge_m(formation) <= slot_spacing_m(scenario):
-        least = formation.height_m + slot_spacing_m(scenario) * math.sqrt(2 / 3)
+    if edge_m(formation) <= slot_spacing_m(envelope):
+        least = formation.height_m + slot_spacing_m(envelope) * math.sqrt(2 / 3)
         raise InputError(
             f"formation.apex_height_m is {formation.apex_height_m:g}, but must be at least "
             f"{math.floor(least) + 1} to keep a tetrahedron's members apart"

@@ -11,13 +11,10 @@ from uav_coverage.errors import InputError
 from uav_coverage.files import read_text
 from uav_coverage.formats.geodata import with_files_read
 from uav_coverage.scenario.settings import Scenario
-from uav_coverage.scenario.text import checked, parse_settings, with_settings
+from uav_coverage.scenario.text import Entry, checked, parse_settings, with_settings
 from uav_coverage.scenario.values import suggestion
 
 BUNDLED = Path(__file__).parent / "scenario" / "bundled"
-
-Override = tuple[str, object, str]
-"""A key, its value, and how a message names where it came from."""
 
 
 def bundled_names() -> list[str]:
@@ -34,7 +31,7 @@ def _path_of(source: str | os.PathLike[str]) -> Path:
     return path / "scenario.yaml" if os.path.isfile(path / "scenario.yaml") else path
 
 
-def _overridden(scenario: Scenario, overrides: Iterable[Override]) -> Scenario:
+def _overridden(scenario: Scenario, overrides: Iterable[Entry]) -> Scenario:
     settings = {}
     for key, value, place in overrides:
         settings.update(checked(key, value, place, Path()))
@@ -46,9 +43,7 @@ def _overridden(scenario: Scenario, overrides: Iterable[Override]) -> Scenario:
     return with_settings(scenario, settings)
 
 
-def mission_scenario(
-    source: str | os.PathLike[str], overrides: Iterable[Override] = ()
-) -> Scenario:
+def mission_scenario(source: str | os.PathLike[str], overrides: Iterable[Entry] = ()) -> Scenario:
     path = _path_of(source)
     settings = parse_settings(read_text(path), str(path), path.parent)
     scenario = _overridden(with_settings(Scenario(name=path.stem), settings), overrides)
@@ -60,13 +55,13 @@ def mission_scenario(
     return scenario
 
 
-def flight_scenario(name: str, overrides: Iterable[Override] = ()) -> Scenario:
+def flight_scenario(name: str, overrides: Iterable[Entry] = ()) -> Scenario:
     scenario = _overridden(Scenario(name=name), overrides)
     check_flight(scenario)
     return scenario
 
 
-def as_overrides(settings: Mapping[str, object] | None) -> list[Override]:
+def as_overrides(settings: Mapping[str, object] | None) -> list[Entry]:
     return [(key, value, "settings") for key, value in (settings or {}).items()]
 
 

@@ -14,7 +14,7 @@ from uav_coverage.signals import stop_on_signals
 
 def execute(arguments: argparse.Namespace) -> bool:
     path = Path(arguments.legs)
-    scenario = flight_scenario(path.stem, overrides_of(arguments, {"law": "flight.law"}))
+    scenario = flight_scenario(path.stem, overrides_of(arguments))
     with stop_on_signals() as stop, progress_display() as show:
         folder, summary = fly_file(
             path,

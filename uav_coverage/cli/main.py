@@ -21,7 +21,7 @@ class _Parser(argparse.ArgumentParser):
         self.exit(BAD_INPUT, f"{self.prog}: {message} (see --help)\n")
 
 
-def _add_shared(parser: argparse.ArgumentParser) -> None:
+def _add_shared(parser: argparse.ArgumentParser, out: str = "a new one in runs/") -> None:
     parser.add_argument(
         "--set",
         action="append",
@@ -29,7 +29,15 @@ def _add_shared(parser: argparse.ArgumentParser) -> None:
         metavar="KEY=VALUE",
         help="change a scenario setting, such as fleet.size=20; may be repeated",
     )
-    parser.add_argument("--out", metavar="DIR", help="output folder (default: a new one in runs/)")
+    parser.add_argument("--out", metavar="DIR", help=f"output folder (default: {out})")
+
+
+def _add_inputs(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--seed", metavar="N", help="seed of all chance")
+    add("--towers", metavar="FILE", help="CSV or GeoJSON of latitudes and longitudes")
+    add("--area", metavar="FILE", help="GeoJSON polygon (default: the towers' extent)")
+    add("--threshold", metavar="DB", help="SINR that counts as covered")
 
 
 def _add_run(parser: argparse.ArgumentParser) -> None:
@@ -48,10 +56,7 @@ def _add_run(parser: argparse.ArgumentParser) -> None:
         help="ROS 2 nodes (default), or one process",
     )
     add("--policy", metavar="NAME", help="online: dispatch during the patrol; offline: after it")
-    add("--seed", metavar="N", help="seed of all chance")
-    add("--towers", metavar="FILE", help="CSV or GeoJSON of latitudes and longitudes")
-    add("--area", metavar="FILE", help="GeoJSON polygon (default: the towers' extent)")
-    add("--threshold", metavar="DB", help="SINR that counts as covered")
+    _add_inputs(parser)
     add(
         "--network",
         action="store_true",
@@ -68,6 +73,17 @@ def _add_fly(parser: argparse.ArgumentParser) -> None:
     _add_shared(parser)
 
 
+def _add_study(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    names = "recovery, density, baselines, order, delay, bounds, paper (all of these)"
+    add("name", metavar="NAME", help=f"{names}, or a sweep's YAML file")
+    add("--trials", type=int, metavar="N", help="of each case (default: 2000)")
+    add("--jobs", type=int, metavar="N", help="local processes (default: all cores)")
+    add("--scheduler", metavar="ADDRESS", help="run on this Dask scheduler's workers instead")
+    _add_inputs(parser)
+    _add_shared(parser, "runs/study-NAME; the same folder resumes")
+
+
 def build_parser() -> argparse.ArgumentParser:
     parser = _Parser(
         prog="uav-coverage",
@@ -79,6 +95,7 @@ def build_parser() -> argparse.ArgumentParser:
     for name, purpose, add_arguments in (
         ("run", "fly a mission: patrol, detect, dispatch, restore", _add_run),
         ("fly", "fly vehicles from starts to goals, avoiding each other", _add_fly),
+        ("study", "run Monte Carlo experiments, without flight", _add_study),
     ):
         add_arguments(commands.add_parser(name, help=purpose, description=purpose))
     return parser

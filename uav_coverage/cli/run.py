@@ -12,18 +12,11 @@ from uav_coverage.report.headlines import mission_cards, notices
 from uav_coverage.signals import stop_on_signals
 from uav_coverage.sim.duration import expected_time_s
 
-FLAGS = {
-    "policy": "policy",
-    "seed": "seed",
-    "towers": "towers.file",
-    "area": "area.file",
-    "threshold": "radio.threshold_db",
-}
 LONG_MISSION_S = 2 * 3600
 
 
 def execute(arguments: argparse.Namespace) -> bool:
-    scenario = mission_scenario(arguments.scenario, overrides_of(arguments, FLAGS))
+    scenario = mission_scenario(arguments.scenario, overrides_of(arguments))
     if (expected_s := expected_time_s(scenario)) > LONG_MISSION_S:
         logging.getLogger(__name__).info(
             "This patrol takes about %.0f simulated hours. To shorten the run: %s"

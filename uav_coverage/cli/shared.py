@@ -5,29 +5,37 @@ from __future__ import annotations
 import argparse
 import sys
 import time
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
 from rich.console import Console
 from rich.progress import BarColumn, Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
 
-from uav_coverage.loading import Override
 from uav_coverage.report.folder import REPORT
 from uav_coverage.report.headlines import Card
-from uav_coverage.scenario.text import parse_assignment
+from uav_coverage.scenario.text import Entry, parse_assignment
 
 LOG_PERIOD_S = 10.0
+FLAGS = {
+    "policy": "policy",
+    "seed": "seed",
+    "towers": "towers.file",
+    "area": "area.file",
+    "threshold": "radio.threshold_db",
+    "law": "flight.law",
+}
+"""The setting for which each flag stands."""
 
 Show = Callable[[str, float], None]
 """Takes a line of text, and the share of the work that is done."""
 
 
-def overrides_of(arguments: argparse.Namespace, flags: Mapping[str, str]) -> list[Override]:
-    """`--set`, then the named flags; `flags` gives the key for which each stands."""
-    overrides: list[Override] = [(*parse_assignment(text), "--set") for text in arguments.set]
-    for flag, key in flags.items():
-        if (value := getattr(arguments, flag.replace("-", "_"))) is not None:
+def overrides_of(arguments: argparse.Namespace) -> list[Entry]:
+    """`--set`, then the named flags."""
+    overrides: list[Entry] = [(*parse_assignment(text), "--set") for text in arguments.set]
+    for flag, key in FLAGS.items():
+        if (value := getattr(arguments, flag.replace("-", "_"), None)) is not None:
             overrides.append((key, value, f"--{flag}"))
     return overrides
 

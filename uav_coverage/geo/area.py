@@ -33,7 +33,7 @@ class Ground:
         self.bounds: tuple[float, float, float, float] = self.outline.bounds
         self.is_box = bool(self.area_m2 and self.outline.equals(self.outline.envelope))
 
-    @property
+    @cached_property
     def shape(self) -> tuple[int, int]:
         west, south, east, north = self.bounds
         rows, columns = (
@@ -54,6 +54,10 @@ class Ground:
         """The cells whose centres lie on the ground."""
         return shapely.intersects_xy(self.outline, self.xs[None], self.ys[:, None])
 
+    @cached_property
+    def cell_count(self) -> int:
+        return int(np.count_nonzero(self.inside))
+
     def centres(self, window: Window = (slice(None), slice(None))) -> Floats:
         """(rows, columns, 2)."""
         return np.stack(np.meshgrid(self.xs[window[1]], self.ys[window[0]]), axis=-1)
@@ -65,20 +69,24 @@ class Ground:
         return rows, slice(*np.searchsorted(self.xs, [low[0], high[0]]))
 
     def share(self, cells: Bools) -> float:
-        return int(np.count_nonzero(cells & self.inside)) / int(np.count_nonzero(self.inside))
+        return int(np.count_nonzero(cells & self.inside)) / self.cell_count
 
     def rings(self) -> list[Floats]:
         parts = shapely.get_parts(self.outline)
         return [shapely.get_coordinates(ring) for ring in shapely.get_rings(parts)]
 
+    @cached_property
     def corner(self) -> Floats:
         """The point of the ground nearest to the south-west corner of its bounds."""
         line = shapely.shortest_line(self.outline, shapely.Point(self.bounds[:2]))
         return np.array(line.coords[0])
+
+    def holds(self, points: Floats) -> Bools:
+        return shapely.intersects_xy(self.outline, points[:, 0], points[:, 1])
 
     def poisson(self, rng: np.random.Generator, density_per_km2: float) -> Floats:
         """A homogeneous Poisson field, in random order."""
         west, south, east, north = self.bounds
         count = rng.poisson(density_per_km2 * (east - west) * (north - south) / 1e6)
         points = rng.random((count, 2)) * (east - west, north - south) + (west, south)
-        return points if self.is_box else points[shapely.intersects_xy(self.outline, points)]
+        return points if self.is_box else points[self.holds(points)]

@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import yaml
 
+from uav_coverage.machine import core_count
 from uav_coverage.planning.pads import abs_vehicles, patrol_vehicles, vehicle_name
 from uav_coverage.scenario.settings import Scenario
 from uav_coverage.scenario.text import to_yaml
@@ -31,10 +32,7 @@ def node_groups(scenario: Scenario) -> dict[str, list[str]]:
     """The nodes of each process."""
     patrols = [vehicle_name(scenario, vehicle) for vehicle in patrol_vehicles(scenario)]
     fleet = [vehicle_name(scenario, vehicle) for vehicle in abs_vehicles(scenario)]
-    cores = (
-        len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    )
-    shares = min(cores, MOST_FLEET_PROCESSES, math.ceil(len(fleet) / LEAST_NODES_A_PROCESS))
+    shares = min(core_count(), MOST_FLEET_PROCESSES, math.ceil(len(fleet) / LEAST_NODES_A_PROCESS))
     return {
         **{name: [name] for name in ("world", "controller", RECORDER, "visualiser")},
         **({"patrol": patrols} if patrols else {}),

@@ -1,9 +1,10 @@
-/* The Python face of the kernels. Arguments are C-contiguous float64 and int64 arrays; their sizes
- * and the indices in them are checked here, so that no call can reach outside a buffer. */
+/* The Python face of the kernels. Arguments are C-contiguous float64, int64 and bool arrays. Their
+ * sizes and the indices in them are checked here, so that no call can reach outside a buffer. */
 #define PY_SSIZE_T_CLEAN
 #include <Python.h>
 
 #include "flight.h"
+#include "ground.h"
 
 #define COUNT(buffer, type) ((int64_t)((buffer).len / (Py_ssize_t)sizeof(type)))
 #define RELEASE(buffers) \
@@ -113,12 +114,88 @@ static PyObject *py_closest_approach(PyObject *Py_UNUSED(self), PyObject *args) 
   return !fits ? misfit() : least < 0 ? PyErr_NoMemory() : PyFloat_FromDouble(least);
 }
 
+static PyObject *none_if(int fits) { return fits ? Py_BuildValue("") : misfit(); }
+
+static PyObject *py_thin(PyObject *Py_UNUSED(self), PyObject *args) {
+  Py_buffer b[2];
+  double spacing;
+  int process;
+  if (!PyArg_ParseTuple(args, "y*diw*", b, &spacing, &process, b + 1)) return NULL;
+  int fits = COUNT(b[0], spot) == b[1].len;
+  if (fits) thin(b[0].buf, b[1].len, spacing, process, b[1].buf);
+  RELEASE(b);
+  return none_if(fits);
+}
+
+static PyObject *py_visit_nearest(PyObject *Py_UNUSED(self), PyObject *args) {
+  Py_buffer b[2];
+  spot start;
+  if (!PyArg_ParseTuple(args, "y*ddw*", b, &start.x, &start.y, b + 1)) return NULL;
+  int fits = COUNT(b[0], spot) == COUNT(b[1], int64_t);
+  if (fits) visit_nearest(b[0].buf, COUNT(b[0], spot), start, b[1].buf);
+  RELEASE(b);
+  return none_if(fits);
+}
+
+static PyObject *py_choose_slots(PyObject *Py_UNUSED(self), PyObject *args) {
+  Py_buffer b[5];
+  spot centre;
+  double spacing;
+  if (!PyArg_ParseTuple(args, "ddy*y*y*y*dw*", &centre.x, &centre.y, b, b + 1, b + 2, b + 3, &spacing,
+                        b + 4)) return NULL;
+  const spot *offsets = b[0].buf;
+  const vec *shapes = b[1].buf;
+  int64_t members = COUNT(b[4], vec), yaws = members ? COUNT(b[1], vec) / members : 0;
+  int64_t best = choose_slots(centre, offsets, COUNT(b[0], spot), shapes, yaws, members, b[2].buf,
+                              COUNT(b[2], vec), b[3].buf, COUNT(b[3], vec), spacing);
+  for (int64_t m = 0; best >= 0 && m < members; m++) {
+    vec at = {centre.x + offsets[best / yaws].x, centre.y + offsets[best / yaws].y, 0};
+    ((vec *)b[4].buf)[m] = add(at, shapes[best % yaws * members + m]);
+  }
+  RELEASE(b);
+  return PyBool_FromLong(best >= 0);
+}
+
+/* The first three arguments of both painters: xs, ys, cells. */
+static int unpack_raster(Py_buffer *b, Raster *raster) {
+  *raster = (Raster){b[0].buf, b[1].buf, COUNT(b[0], double), COUNT(b[1], double), b[2].buf};
+  return b[2].len && raster->columns * raster->rows == b[2].len;
+}
+
+static PyObject *py_paint_discs(PyObject *Py_UNUSED(self), PyObject *args) {
+  Py_buffer b[4];
+  Raster raster;
+  double radius;
+  if (!PyArg_ParseTuple(args, "y*y*w*y*d", b, b + 1, b + 2, b + 3, &radius)) return NULL;
+  int fits = unpack_raster(b, &raster);
+  if (fits) paint_discs(&raster, b[3].buf, COUNT(b[3], spot), radius);
+  RELEASE(b);
+  return none_if(fits);
+}
+
+static PyObject *py_paint_station(PyObject *Py_UNUSED(self), PyObject *args) {
+  Py_buffer b[4];
+  Raster raster;
+  double height, exponent, needed;
+  if (!PyArg_ParseTuple(args, "y*y*w*y*ddd", b, b + 1, b + 2, b + 3, &height, &exponent, &needed))
+    return NULL;
+  int fits = unpack_raster(b, &raster) && COUNT(b[3], vec);
+  if (fits) paint_station(&raster, b[3].buf, COUNT(b[3], vec), height, exponent, needed);
+  RELEASE(b);
+  return none_if(fits);
+}
+
 static PyMethodDef methods[] = {
     {"remember", py_remember, METH_VARARGS, "See flight.memory. Returns the capacity needed."},
     {"guide", py_guide, METH_VARARGS, "See flight.guidance."},
     {"filter", py_filter, METH_VARARGS, "See flight.safety."},
     {"deliver", py_deliver, METH_VARARGS, "See sim.air. Returns the room needed."},
     {"closest_approach", py_closest_approach, METH_VARARGS, "See flight.separation."},
+    {"thin", py_thin, METH_VARARGS, "See patrol.checkpoints."},
+    {"visit_nearest", py_visit_nearest, METH_VARARGS, "See patrol.route."},
+    {"choose_slots", py_choose_slots, METH_VARARGS, "See planning.slots. Returns whether any fit."},
+    {"paint_discs", py_paint_discs, METH_VARARGS, "See radio.coverage."},
+    {"paint_station", py_paint_station, METH_VARARGS, "See radio.coverage."},
     {NULL, NULL, 0, NULL},
 };
 

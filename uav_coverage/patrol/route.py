@@ -6,6 +6,7 @@ from functools import lru_cache
 
 import numpy as np
 
+from uav_coverage import kernels
 from uav_coverage.arrays import Floats, Ints, Stream, generator
 from uav_coverage.flight.airspace import zones_of
 from uav_coverage.patrol.checkpoints import thinned
@@ -15,6 +16,9 @@ from uav_coverage.scenario.settings import Scenario
 
 def nearest_neighbour_order(points: Floats, start: Floats) -> Ints:
     order = np.zeros(len(points), dtype=np.int64)
+    if kernels.native:
+        kernels.native.visit_nearest(np.ascontiguousarray(points), *start, order)
+        return order
     east, north = points[:, 0].copy(), points[:, 1].copy()
     for step in range(len(points)):
         order[step] = nearest = ((east - start[0]) ** 2 + (north - start[1]) ** 2).argmin()

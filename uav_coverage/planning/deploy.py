@@ -30,7 +30,7 @@ class Deployment:
 
     def place(self, centre: Floats, kind: str) -> Placement:
         shortfall = ""
-        for attempt in dict.fromkeys([kind, SINGLE]):
+        for attempt in (kind,) if kind == SINGLE else (kind, SINGLE):
             if self._left < MEMBERS[attempt]:
                 shortfall = FLEET_USED_UP
             elif (slots := self._book.reserve(centre, attempt)) is None:

@@ -14,26 +14,29 @@ class Scheduler:
 
     def __init__(self, checkpoints: int) -> None:
         self.checkpoints = checkpoints
-        self.red: dict[int, bool] = {}
-        self._decided: set[int] = set()
+        self.visited = 0
+        # The ends of the route count as blue, and the last entry serves as number -1.
+        self._red: list[bool | None] = [*[None] * checkpoints, False]
+        self._undecided: set[int] = set()
 
     @property
     def finished(self) -> bool:
-        return len(self.red) == self.checkpoints
+        return self.visited == self.checkpoints
 
     def label(self, checkpoint: int, red: bool) -> list[tuple[int, str]]:
         """The (checkpoint, kind) pairs that this label settles. A repeat settles nothing."""
-        if checkpoint in self.red or not 0 <= checkpoint < self.checkpoints:
+        labels, undecided = self._red, self._undecided
+        if not 0 <= checkpoint < self.checkpoints or labels[checkpoint] is not None:
             return []
-        self.red[checkpoint] = red
+        labels[checkpoint] = red
+        self.visited += 1
+        if red:
+            undecided.add(checkpoint)
         settled = []
         for number in (checkpoint - 1, checkpoint, checkpoint + 1):
-            if not self.red.get(number) or number in self._decided:
-                continue
-            beside = [
-                self.red.get(n) for n in (number - 1, number + 1) if 0 <= n < self.checkpoints
-            ]
-            if any(beside) or None not in beside:
-                self._decided.add(number)
-                settled.append((number, TETRAHEDRON if any(beside) else SINGLE))
+            if number in undecided:
+                beside = labels[number - 1], labels[number + 1]
+                if True in beside or None not in beside:
+                    undecided.remove(number)
+                    settled.append((number, TETRAHEDRON if True in beside else SINGLE))
         return settled

@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from functools import lru_cache
 
 import numpy as np
 
+from uav_coverage import kernels
 from uav_coverage.arrays import Floats, lengths
 from uav_coverage.flight.airspace import zones_of
-from uav_coverage.flight.envelope import ARRIVAL_M, envelope_of
-from uav_coverage.planning.schedule import SINGLE
+from uav_coverage.flight.envelope import ARRIVAL_M, Envelope, envelope_of
+from uav_coverage.planning.schedule import SINGLE, TETRAHEDRON
 from uav_coverage.scenario.ground import base_of
 from uav_coverage.scenario.settings import Formation, Scenario
 
@@ -29,62 +30,76 @@ def edge_m(formation: Formation) -> float:
     return circumradius_m(formation) * math.sqrt(3)
 
 
-def slot_spacing_m(scenario: Scenario) -> float:
+def slot_spacing_m(envelope: Envelope) -> float:
     """More than r_d even between two ABSs that have only just arrived."""
-    return max(scenario.flight.avoidance_radius_m, envelope_of(scenario).resting_m) + 2 * ARRIVAL_M
+    return max(envelope.avoidance_radius_m, envelope.resting_m) + 2 * ARRIVAL_M
 
 
-def shapes_of(formation: Formation, kind: str) -> Floats:
-    """(yaws, members, 3), about the origin. A tetrahedron's apex comes last."""
-    if kind == SINGLE:
-        return np.array([[[0, 0, formation.height_m]]], dtype=float)
+@lru_cache(maxsize=8)
+def shapes_of(formation: Formation, envelope: Envelope) -> dict[str, Floats]:
+    """By kind: (yaws, members, 3), about the origin and under the ceiling. The apex comes last."""
     angle = 2 * np.pi / 3 * (np.arange(YAWS)[:, None] / YAWS + np.arange(3))
-    shapes = np.zeros((YAWS, 4, 3))
-    shapes[:, :3, :2] = circumradius_m(formation) * np.stack(
-        [np.cos(angle), np.sin(angle)], axis=-1
-    )
-    shapes[..., 2] = [formation.height_m] * 3 + [formation.apex_height_m]
+    tetrahedra = np.zeros((YAWS, 4, 3))
+    tetrahedra[:, :3, 0], tetrahedra[:, :3, 1] = np.cos(angle), np.sin(angle)
+    tetrahedra *= circumradius_m(formation)
+    tetrahedra[..., 2] = [formation.height_m] * 3 + [formation.apex_height_m]
+    shapes = {SINGLE: np.array([[[0.0, 0.0, formation.height_m]]]), TETRAHEDRON: tetrahedra}
+    for shape in shapes.values():
+        shape[..., 2] -= max(shape[..., 2].max() - envelope.ceiling_m + envelope.fence_margin_m, 0)
     return shapes
+
+
+@lru_cache(maxsize=2)
+def _nudges(spacing_m: float) -> list[Floats]:
+    angle = 2 * np.pi * np.arange(BEARINGS) / BEARINGS
+    circle = spacing_m / 6 * np.column_stack([np.cos(angle), np.sin(angle)])
+    return [np.zeros((1, 2)), *(ring * circle for ring in range(1, NUDGES + 1))]
 
 
 class SlotBook:
     """The slots given out so far. `expected` are ground points where singles may yet be wanted."""
 
     def __init__(self, scenario: Scenario, expected: Floats) -> None:
-        self._formation = scenario.formation
-        self._spacing_m = slot_spacing_m(scenario)
-        self._zones = zones_of(scenario)
-        self._top_m = scenario.airspace.ceiling_m - envelope_of(scenario).fence_margin_m
-        self._base = np.append(base_of(scenario), scenario.patrol.height_m)
-        self._taken = np.zeros((0, 3))
-        heights = np.full(len(expected), scenario.formation.height_m)
-        self._expected = np.column_stack([expected[:, :2], heights])
+        self._scenario = scenario
+        envelope = envelope_of(scenario)
+        self._spacing_m = slot_spacing_m(envelope)
+        self._shapes = shapes_of(scenario.formation, envelope)
+        self.taken = np.zeros((0, 3))
+        self._expected = np.full((len(expected), 3), float(scenario.formation.height_m))
+        self._expected[:, :2] = expected[:, :2]
 
     def reserve(self, centre: Floats, kind: str) -> Floats | None:
         """The slots of a station as near `centre` as it can be, or None if there is no room."""
-        shapes = shapes_of(self._formation, kind)
-        shapes[..., 2] -= max(shapes[..., 2].max() - self._top_m, 0)
-        reach = circumradius_m(self._formation) + self._spacing_m * (NUDGES / 6 + 1)
-        taken, expected = (
-            points[lengths(points[:, :2] - centre) < reach]
-            for points in (self._taken, self._expected)
-        )
-        for offsets in self._nudges():
-            centres = np.column_stack([centre + offsets, np.zeros(len(offsets))])
-            candidates = (centres[:, None, None] + shapes).reshape(-1, *shapes.shape[1:])
-            candidates = candidates[_room_m(candidates, taken) > self._spacing_m]
-            room = np.minimum(_room_m(candidates, expected), self._spacing_m)
-            for slots in candidates[np.argsort(-room, kind="stable")]:
-                if not self._zones or self._zones.open_to(self._base, slots).all():
-                    self._taken = np.concatenate([self._taken, slots])
-                    return slots
+        compiled = kernels.native and not self._scenario.airspace.no_fly
+        choose = self._choose_compiled if compiled else self._choose
+        for offsets in _nudges(self._spacing_m):
+            if (slots := choose(centre, offsets, self._shapes[kind])) is not None:
+                self.taken = np.concatenate([self.taken, slots])
+                return slots
         return None
 
-    def _nudges(self) -> Iterator[Floats]:
-        yield np.zeros((1, 2))
-        angle = 2 * np.pi * np.arange(BEARINGS) / BEARINGS
-        for ring in range(1, NUDGES + 1):
-            yield ring * self._spacing_m / 6 * np.column_stack([np.cos(angle), np.sin(angle)])
+    def _choose(self, centre: Floats, offsets: Floats, shapes: Floats) -> Floats | None:
+        """Of the candidates that clash with nothing, the one that leaves most room for singles."""
+        scenario, spacing = self._scenario, self._spacing_m
+        reach = circumradius_m(scenario.formation) + spacing * (NUDGES / 6 + 2)
+        taken, expected = (
+            p[lengths(p[:, :2] - centre) < reach] for p in (self.taken, self._expected)
+        )
+        centres = np.column_stack([centre + offsets, np.zeros(len(offsets))])
+        candidates = (centres[:, None, None] + shapes).reshape(-1, *shapes.shape[1:])
+        candidates = candidates[_room_m(candidates, taken) > spacing]
+        room_mm = np.rint(1000 * np.minimum(_room_m(candidates, expected), spacing))
+        zones, base = zones_of(scenario), np.append(base_of(scenario), scenario.patrol.height_m)
+        for slots in candidates[np.argsort(-room_mm, kind="stable")]:
+            if not zones or zones.open_to(base, slots).all():
+                return slots
+        return None
+
+    def _choose_compiled(self, centre: Floats, offsets: Floats, shapes: Floats) -> Floats | None:
+        slots = np.empty(shapes.shape[1:])
+        points = offsets, shapes, self.taken, self._expected
+        fits = kernels.native.choose_slots(*centre.tolist(), *points, self._spacing_m, slots)
+        return slots if fits else None
 
 
 def _room_m(candidates: Floats, points: Floats) -> Floats:

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
+from functools import cached_property
 
 import numpy as np
 
+from uav_coverage import kernels
 from uav_coverage.arrays import Bools, Floats, Ints
 from uav_coverage.geo.area import Window
-from uav_coverage.radio.links import Network, abs_radius_m, decibels
+from uav_coverage.radio.links import Network, abs_radius_m, decibels, linear, tower_radius_m
 from uav_coverage.radio.towers import sites_of
 from uav_coverage.scenario.ground import ground_of
 from uav_coverage.scenario.settings import Scenario
@@ -18,13 +20,14 @@ SHOWN_BELOW_DB = 12.0
 """Maps show signals down to this far below the threshold."""
 
 
-def transmitters_of(scenario: Scenario, members: Floats, serving: Bools) -> Floats:
+def transmitters_of(scenario: Scenario, members: Floats, serving: Bools | None = None) -> Floats:
     """What one station radiates from, given its members' positions and which have arrived."""
     if scenario.radio.swarm == "comp" or len(members) == 1:
-        return members[serving]
-    if not serving.all():
+        return members if serving is None else members[serving]
+    if serving is not None and not serving.all():
         return members[:0]
-    return np.array([[*members[:, :2].mean(axis=0), np.median(members[:, 2])]])
+    east, north, up = members.T.tolist()
+    return np.array([[sum(east) / len(east), sum(north) / len(north), sorted(up)[1]]])
 
 
 class CoverageMap:
@@ -32,10 +35,33 @@ class CoverageMap:
         self.scenario = scenario
         self.ground = ground_of(scenario.area)
         self.sites = sites_of(scenario)
-        self._network = Network(scenario, self.sites.points[self.sites.working])
+        self._towers = self.sites.points[self.sites.working]
+        self.network = Network(scenario, self._towers)
+
+    @cached_property
+    def tower_db(self) -> Floats:
         centres = self.ground.centres().reshape(-1, 2)
-        sinr = self._network.tower_sinr(centres, scenario.radio.map_height_m)
-        self.tower_db = decibels(sinr).reshape(self.ground.shape)
+        sinr = self.network.tower_sinr(centres, self.scenario.radio.map_height_m)
+        return decibels(sinr).reshape(self.ground.shape)
+
+    def before_and_after(self, stations: Iterable[Floats]) -> tuple[Bools, Bools]:
+        """The covered cells, without and with stations whose members are all at the given slots."""
+        scenario, radio = self.scenario, self.scenario.radio
+        on_air = [transmitters_of(scenario, slots) for slots in stations]
+        if not kernels.native or radio.interference:
+            after_db = self.signal_db(map(self.station_db, on_air))
+            return self.covered(self.tower_db), self.covered(after_db)
+        raster, before = (self.ground.xs, self.ground.ys), np.zeros(self.ground.shape, dtype=bool)
+        kernels.native.paint_discs(*raster, before, self._towers, tower_radius_m(scenario))
+        after = before.copy()
+        needed = linear(
+            radio.threshold_db + radio.noise_dbm - radio.abs_power_dbm - radio.abs_gain_db
+        )
+        for points in on_air:
+            kernels.native.paint_station(
+                *raster, after, points, radio.user_height_m, radio.abs_exponent, needed
+            )
+        return before, after
 
     def station_db(self, transmitters: Floats, below_db: float = 0.0) -> tuple[Window, Floats]:
         """One station's signal, wherever it may come within `below_db` of the threshold."""
@@ -43,7 +69,7 @@ class CoverageMap:
         radius = abs_radius_m(self.scenario, lowest, below_db + 10 * math.log10(len(transmitters)))
         window = self.ground.window(transmitters[:, :2], radius + self.ground.cell_m)
         centres = self.ground.centres(window)
-        sinr = self._network.abs_sinr(centres.reshape(-1, 2), transmitters)
+        sinr = self.network.abs_sinr(centres.reshape(-1, 2), transmitters)
         return window, decibels(sinr).reshape(centres.shape[:2])
 
     def signal_db(self, stations: Iterable[tuple[Window, Floats]]) -> Floats:

@@ -66,9 +66,9 @@ class Network:
         rise = self._scenario.towers.height_m - height_m
         return self._power_mw * _gain(flat_m2 + rise**2, self._radio.tower_exponent)
 
-    def _from_each_mw(self, points: Floats, height_m: float) -> Floats:
+    def _flat_m2(self, points: Floats) -> Floats:
         east, north = (points[:, None, axis] - self._towers[:, axis] for axis in (0, 1))
-        return self._received_mw(east**2 + north**2, height_m)
+        return east**2 + north**2
 
     def _interference_mw(self, points: Floats, height_m: float) -> Floats:
         """The interfering share of every tower's mean power, the nearest one's too."""
@@ -77,7 +77,7 @@ class Network:
             chunk = max(1, 2**20 // max(len(self._towers), 1))
             for start in range(0, len(points), chunk):
                 part = slice(start, start + chunk)
-                total[part] = self._from_each_mw(points[part], height_m).sum(axis=1)
+                total[part] = self._received_mw(self._flat_m2(points[part]), height_m).sum(axis=1)
         return self._radio.interference * total
 
     def tower_sinr(self, points: Floats, height_m: float) -> Floats:
@@ -97,7 +97,8 @@ class Network:
         count = scenario.patrol.samples
         if not len(self._towers) or not len(points):
             return np.zeros((len(points), count))
-        mean = self._from_each_mw(points, scenario.patrol.height_m)
+        flat_m2, height_m = self._flat_m2(points), scenario.patrol.height_m
+        nearest = self._received_mw(flat_m2.min(axis=1), height_m)
         blocks = range(first // FADING_BLOCK, (first + len(points) - 1) // FADING_BLOCK + 1)
         draws = [
             generator(scenario.seed, Stream.FADING, block).standard_gamma(
@@ -105,10 +106,10 @@ class Network:
             )
             for block in blocks
         ]
-        wanted = mean.max(axis=1)[:, None] * np.concatenate(draws)[first % FADING_BLOCK :] / shape
+        wanted = nearest[:, None] * np.concatenate(draws)[first % FADING_BLOCK :] / shape
         floor = np.full(wanted.shape, self._noise_mw)
         if self._radio.interference:
-            for row, powers in enumerate(mean):
+            for row, powers in enumerate(self._received_mw(flat_m2, height_m)):
                 others = np.delete(powers, powers.argmax())
                 rng = generator(scenario.seed, Stream.INTERFERENCE, first + row)
                 fading = rng.standard_gamma(shape, (count, len(others))) / shape

@@ -8,7 +8,7 @@ import os
 import re
 import tempfile
 import time
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import ExitStack
 from pathlib import Path
 
@@ -23,12 +23,16 @@ RUN_FILES = (
 )
 
 
-def _holds_a_run(folder: Path) -> bool:
+def holds_a_run(folder: Path) -> bool:
     try:
         summary = json.loads((folder / SUMMARY).read_bytes())
     except (OSError, ValueError):
         return False
-    return isinstance(summary, dict) and {"format", "complete"} <= summary.keys()
+    return (
+        isinstance(summary, dict)
+        and {"format", "complete"} <= summary.keys()
+        and summary.get("kind") != "study"
+    )
 
 
 def _fresh(name: str) -> Path:
@@ -45,7 +49,12 @@ def _fresh(name: str) -> Path:
     return folder
 
 
-def claim(out: str | os.PathLike[str] | None, name: str, files: Sequence[str] = RUN_FILES) -> Path:
+def claim(
+    out: str | os.PathLike[str] | None,
+    name: str,
+    files: Sequence[str] = RUN_FILES,
+    is_ours: Callable[[Path], bool] = holds_a_run,
+) -> Path:
     """A writable folder in which `files` replace nothing but those of an earlier run."""
     try:
         folder = _fresh(name) if out is None else Path(out).expanduser()
@@ -57,7 +66,7 @@ def claim(out: str | os.PathLike[str] | None, name: str, files: Sequence[str] = 
             f"{out or 'runs'}: cannot write there: {cause}; choose another --out"
         ) from None
     taken = [file for file in files if (folder / file).exists()]
-    if taken and not _holds_a_run(folder):
+    if taken and not is_ours(folder):
         raise InputError(
             f"{folder / taken[0]}: this would be overwritten, and no earlier run wrote it; "
             "choose another --out"

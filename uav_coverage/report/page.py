@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from uav_coverage.planning.bounds import fleet_bounds
 from uav_coverage.planning.pads import abs_vehicles
 from uav_coverage.report.charts import errors_and_paths, over_time
 from uav_coverage.report.headlines import flight_cards, mission_cards, notices
@@ -40,6 +41,7 @@ def flight_page(record: Record, tracks: Tracks, summary: Summary) -> str:
         ),
         replay=flight_replay(record, tracks),
         short=[],
+        bounds=[],
         stations=[],
         settings=_settings(record),
     )
@@ -81,6 +83,8 @@ def mission_page(record: Record, tracks: Tracks, outcome: Outcome) -> str:
         paths=picture(errors_and_paths(tracks, scenario, is_abs)) if is_abs.any() else None,
         replay=mission_replay(record, tracks, outcome),
         short=short_stations(record),
+        bounds=fleet_bounds(scenario, coverage.ground.outline),
+        abs_count=outcome.summary["abs_count"],
         stations=[station for station in record.stations.values() if station.vehicles],
         settings=_settings(record),
     )

@@ -57,7 +57,7 @@ class Controller:
             self._held = []
         dispatched, serving = self._scenario.fleet.size - len(self._free), len(self._serving)
         finished = self._scheduler.finished and not self._patrolling and serving == dispatched
-        visited = len(self._scheduler.red)
+        visited = self._scheduler.visited
         self.progress = Progress(time_s, len(self._route), visited, dispatched, serving, finished)
         return [*outbox, self.progress]
 

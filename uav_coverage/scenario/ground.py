@@ -24,4 +24,4 @@ def ground_of(area: Area) -> Ground:
 
 def base_of(scenario: Scenario) -> Floats:
     base = scenario.fleet.base_m
-    return ground_of(scenario.area).corner() if base is None else np.array(base)
+    return ground_of(scenario.area).corner if base is None else np.array(base)

@@ -22,6 +22,7 @@ from uav_coverage.scenario.values import (
 
 FORMAT = 1
 POLICIES = ("online", "offline")
+PROCESSES = ("sequential", "matern1", "matern2")
 LAWS = ("safe", "paper")
 MAX_VEHICLES = 10_000
 
@@ -138,9 +139,7 @@ class Checkpoints:
 
     density_per_km2: float = setting(50, Number(0, 10_000), "Density of the candidates.")
     spacing_m: float = setting(100, Number(0, FAR_M), "Least distance between two checkpoints.")
-    process: str = setting(
-        "sequential", Choice(("sequential", "matern1", "matern2")), "The thinning rule."
-    )
+    process: str = setting("sequential", Choice(PROCESSES), "The thinning rule.")
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import Field, fields, is_dataclass, replace
 from difflib import get_close_matches
 from pathlib import Path
@@ -20,6 +20,8 @@ MAX_ALIASED_VALUES = 1_000_000
 Loader: Any = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 Settings = dict[str, Any]
 """Checked values by dotted key."""
+Entry = tuple[str, Any, str]
+"""A key, its value, and how a message names where it came from."""
 
 
 def _declared() -> Iterator[tuple[str, Field[Any]]]:
@@ -105,15 +107,15 @@ def _refuse_huge(text: str, name: str) -> None:
 
 
 def _entries(
-    loader: Any, node: yaml.Node, name: str, prefix: str
-) -> Iterator[tuple[str, Any, str]]:
+    loader: Any, node: yaml.Node, name: str, sections: Collection[str], prefix: str = ""
+) -> Iterator[Entry]:
     if not isinstance(node, yaml.MappingNode):
-        raise InputError(f"{name}: a scenario is a YAML mapping, such as 'seed: 1'")
+        raise InputError(f"{name}: expected a YAML mapping, such as 'format: 1'")
     for key_node, value_node in node.value:
         place = f"{name}, line {key_node.start_mark.line + 1}"
         key = prefix + (key_node.value if isinstance(key_node, yaml.ScalarNode) else "?")
-        if key in SECTIONS and isinstance(value_node, yaml.MappingNode):
-            yield from _entries(loader, value_node, name, f"{key}.")
+        if key in sections and isinstance(value_node, yaml.MappingNode):
+            yield from _entries(loader, value_node, name, sections, f"{key}.")
             continue
         try:
             yield key, loader.construct_object(value_node, deep=True), place
@@ -121,27 +123,33 @@ def _entries(
             raise InputError(f"{place}: {key}: {error}") from None
 
 
-def parse_settings(text: str, name: str, folder: Path) -> Settings:
-    """The settings of a scenario file called `name`, whose paths are relative to `folder`."""
+def read_entries(text: str, name: str, sections: Collection[str]) -> list[Entry]:
+    """The keys of a YAML mapping, those within `sections` as `section.key`."""
     try:
         _refuse_huge(text, name)
         loader = Loader(text)
         root = loader.get_single_node()
         if root is None:
-            raise InputError(
-                f"{name}: the file is empty; a scenario starts with 'format: {FORMAT}'"
-            )
-        entries = list(_entries(loader, root, name, ""))
+            raise InputError(f"{name}: the file is empty; it should start with 'format: {FORMAT}'")
+        entries = list(_entries(loader, root, name, sections))
     except yaml.YAMLError as error:
         mark = getattr(error, "problem_mark", None)
         place = f"{name}, line {mark.line + 1}" if mark else name
         cause = getattr(error, "problem", None) or str(error).splitlines()[0]
         raise InputError(f"{place}: not valid YAML: {cause}") from None
-    settings: Settings = {}
-    # The format goes first, so that a newer file is named as such, not by its first new key.
-    for key, value, place in sorted(entries, key=lambda entry: entry[0] != "format"):
-        if key in settings:
+    seen = set()
+    for key, _, place in entries:
+        if key in seen:
             raise InputError(f"{place}: '{key}' is set twice")
+        seen.add(key)
+    # The format goes first, so that a newer file is named as such, not by its first new key.
+    return sorted(entries, key=lambda entry: entry[0] != "format")
+
+
+def parse_settings(text: str, name: str, folder: Path) -> Settings:
+    """The settings of a scenario file called `name`, whose paths are relative to `folder`."""
+    settings: Settings = {}
+    for key, value, place in read_entries(text, name, SECTIONS):
         settings.update(checked(key, value, place, folder))
     return settings
 

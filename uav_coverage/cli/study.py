@@ -1,0 +1,45 @@
+"""`uav-coverage study`."""
+
+from __future__ import annotations
+
+import argparse
+
+from uav_coverage.cli.shared import overrides_of, print_result, progress_display
+from uav_coverage.signals import stop_on_signals
+from uav_coverage.studies.conduct import conduct
+from uav_coverage.studies.presenting import Table
+
+
+def _print(table: Table) -> None:
+    """The medians alone; the report has their intervals."""
+    rows = [[cell.partition(" [")[0] for cell in row] for row in [table.head, *table.rows]]
+    widths = [max(map(len, column)) for column in zip(*rows)]
+    for row in rows:
+        sides = ["<" if column < table.text_columns else ">" for column in range(len(row))]
+        print("  ".join(f"{cell:{side}{width}}" for cell, side, width in zip(row, sides, widths)))
+    print()
+
+
+def execute(arguments: argparse.Namespace) -> bool:
+    with stop_on_signals() as stop, progress_display() as show:
+        folder, summary, sections = conduct(
+            arguments.name,
+            overrides_of(arguments),
+            arguments.out,
+            arguments.trials,
+            arguments.jobs,
+            arguments.scheduler,
+            lambda done, total: show(f"{done:,}/{total:,} trials", done / total),
+            stop,
+        )
+    if not summary["complete"]:
+        print(
+            f"Interrupted. {summary['done']:,} trials are kept in {folder}; the same command resumes."
+        )
+        return False
+    for section in sections:
+        print(section.title)
+        _print(section.tables[0])
+    resumed = [f"{summary['resumed']:,} trials came from the journal."] * bool(summary["resumed"])
+    print_result([], resumed, folder)
+    return True

@@ -1,0 +1,29 @@
+/* The kernels of patrol/, planning/ and radio/. Each has a NumPy twin there. */
+#ifndef UAV_COVERAGE_GROUND_H
+#define UAV_COVERAGE_GROUND_H
+
+#include <stdint.h>
+
+#include "vec.h"
+
+typedef struct { double x, y; } spot;
+
+/* geo/area.py: the centres of the cells, and a byte for each, row by row. */
+typedef struct {
+  const double *xs, *ys;
+  int64_t columns, rows;
+  uint8_t *cells;
+} Raster;
+
+enum { SEQUENTIAL, MATERN1, MATERN2 };
+
+void thin(const spot *points, int64_t count, double spacing, int process, uint8_t *kept);
+void visit_nearest(const spot *points, int64_t count, spot start, int64_t *order);
+int64_t choose_slots(spot centre, const spot *offsets, int64_t offset_count, const vec *shapes,
+                     int64_t yaws, int64_t members, const vec *taken, int64_t taken_count,
+                     const vec *expected, int64_t expected_count, double spacing);
+void paint_discs(Raster *raster, const spot *centres, int64_t count, double radius);
+void paint_station(Raster *raster, const vec *members, int64_t count, double user_height,
+                   double exponent, double needed);
+
+#endif

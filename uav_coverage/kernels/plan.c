@@ -1,0 +1,61 @@
+/* Twins of patrol/checkpoints.py, patrol/route.py and planning/slots.py. */
+#include <string.h>
+
+#include "ground.h"
+
+static double squared(spot a, spot b) { return (a.x - b.x) * (a.x - b.x) + (a.y - b.y) * (a.y - b.y); }
+
+void thin(const spot *points, int64_t count, double spacing, int process, uint8_t *kept) {
+  memset(kept, 1, (size_t)count);
+  for (int64_t i = 0; i < count; i++) {
+    if (process == SEQUENTIAL && !kept[i]) continue;
+    for (int64_t k = i + 1; k < count; k++) {
+      if (squared(points[i], points[k]) > spacing * spacing) continue;
+      kept[k] = 0;
+      if (process == MATERN1) kept[i] = 0;
+    }
+  }
+}
+
+void visit_nearest(const spot *points, int64_t count, spot start, int64_t *order) {
+  for (int64_t k = 0; k < count; k++) order[k] = k;
+  for (int64_t step = 0; step < count; step++) {
+    int64_t best = step;
+    double least = INFINITY;
+    for (int64_t k = step; k < count; k++) {
+      double distance = squared(points[order[k]], start);
+      if (distance < least || (distance == least && order[k] < order[best])) least = distance, best = k;
+    }
+    int64_t chosen = order[best];
+    order[best] = order[step];
+    order[step] = chosen;
+    start = points[chosen];
+  }
+}
+
+/* The least distance from the slots to the points, or `enough` if that is less. */
+static double room(vec centre, const vec *shape, int64_t members, const vec *points, int64_t count,
+                   double enough) {
+  double least = enough * enough;
+  for (int64_t m = 0; m < members; m++) {
+    vec slot = add(centre, shape[m]);
+    for (int64_t k = 0; k < count; k++) least = lesser(least, dot(sub(slot, points[k]), sub(slot, points[k])));
+  }
+  return sqrt(least);
+}
+
+/* Of one ring of offsets: the number of the best candidate, offset by offset and yaw by yaw, or -1. */
+int64_t choose_slots(spot centre, const spot *offsets, int64_t offset_count, const vec *shapes,
+                     int64_t yaws, int64_t members, const vec *taken, int64_t taken_count,
+                     const vec *expected, int64_t expected_count, double spacing) {
+  int64_t best = -1;
+  double most = -1;
+  for (int64_t k = 0; k < offset_count * yaws && most < rint(1000 * spacing); k++) {
+    vec at = {centre.x + offsets[k / yaws].x, centre.y + offsets[k / yaws].y, 0};
+    const vec *shape = shapes + k % yaws * members;
+    if (room(at, shape, members, taken, taken_count, 2 * spacing) <= spacing) continue;
+    double millimetres = rint(1000 * room(at, shape, members, expected, expected_count, spacing));
+    if (millimetres > most) most = millimetres, best = k;
+  }
+  return best;
+}

@@ -1,0 +1,1 @@
+"""Monte Carlo experiments on the radio, patrol and planning code, without flight."""

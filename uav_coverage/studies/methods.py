@@ -1,0 +1,94 @@
+"""The ways in which a trial chooses stations."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from functools import partial
+from itertools import accumulate
+from typing import NamedTuple
+
+import numpy as np
+
+from uav_coverage.arrays import Bools, Floats, Stream, generator
+from uav_coverage.patrol.route import checkpoints_of, nearest_neighbour_order, route_of
+from uav_coverage.planning.deploy import Deployment
+from uav_coverage.planning.schedule import Scheduler
+from uav_coverage.radio.coverage import CoverageMap
+from uav_coverage.radio.links import linear
+from uav_coverage.scenario.ground import base_of
+
+GRID_SIDE = 7
+STARTS = ("left-most", "right-most", "top-most", "bottom-most", "random 1", "random 2")
+
+
+class Plan(NamedTuple):
+    route: Floats
+    red: Bools
+    stations: list[Floats]
+    completion_s: float
+    """As the paper models it: flight at top speed, with no acceleration, climb or hovering."""
+
+
+def _papers_rule(coverage: CoverageMap, route: Floats, wait: bool = False) -> Plan:
+    """One patrol labels the route, and the mission's scheduler and slot book answer."""
+    scenario, base = coverage.scenario, base_of(coverage.scenario)
+    samples = coverage.network.sampled_sinr(route, 0)
+    red = samples.sum(axis=1) / samples.shape[1] < linear(scenario.radio.threshold_db)
+    scheduler, deployment = Scheduler(len(route)), Deployment(scenario, route)
+    placed = [deployment.place(np.array(at), kind) for at, kind in scenario.formation.stations]
+    decided_at, wanted = [], []
+    for number, label in enumerate(red.tolist()):
+        for checkpoint, kind in scheduler.label(number, label):
+            placed.append(deployment.place(route[checkpoint], kind))
+            decided_at.append(-1 if wait else number)
+            wanted.append(checkpoint)
+    stops = [base.tolist(), *route.tolist()]
+    flown = list(accumulate(map(math.dist, stops, stops[1:])))
+    total = sum(flown[at] + math.dist(stops[0], stops[n + 1]) for at, n in zip(decided_at, wanted))
+    completion_s = total / len(wanted) / scenario.vehicle.speed_mps if wanted else math.nan
+    return Plan(route, red, [slots for slots, _ in placed if len(slots)], completion_s)
+
+
+def _scheduled(wait: bool, coverage: CoverageMap) -> Plan:
+    return _papers_rule(coverage, route_of(coverage.scenario)[:, :2], wait)
+
+
+def _tower_sites(coverage: CoverageMap) -> Plan:
+    """Every site is a checkpoint, working or not: nobody knows which have failed."""
+    points = coverage.sites.points[coverage.ground.holds(coverage.sites.points)]
+    return _papers_rule(
+        coverage, points[nearest_neighbour_order(points, base_of(coverage.scenario))]
+    )
+
+
+def _grid(coverage: CoverageMap) -> Plan:
+    """The centres of a grid's cells, row by row from the top, back and forth."""
+    west, south, east, north = coverage.ground.bounds
+    shares = (np.arange(GRID_SIDE) + 0.5) / GRID_SIDE
+    rows = np.stack(
+        np.meshgrid(west + shares * (east - west), north - shares * (north - south)), -1
+    )
+    rows[1::2] = rows[1::2, ::-1]
+    points = rows.reshape(-1, 2)
+    return _papers_rule(coverage, points[coverage.ground.holds(points)])
+
+
+def _starting_at(start: str, coverage: CoverageMap) -> Plan:
+    points = checkpoints_of(coverage.scenario)
+    if len(points):
+        (left, bottom), (right, top) = points.argmin(axis=0), points.argmax(axis=0)
+        shuffled = generator(coverage.scenario.seed, Stream.ROUTE_START).permutation(len(points))
+        inner = [n for n in shuffled if n not in (left, right, top, bottom)] or list(shuffled)
+        first = [left, right, top, bottom, inner[0], inner[-1]][STARTS.index(start)]
+        points = points[nearest_neighbour_order(points, points[first])]
+    return _papers_rule(coverage, points)
+
+
+METHODS: dict[str, Callable[[CoverageMap], Plan]] = {
+    "online": partial(_scheduled, False),
+    "offline": partial(_scheduled, True),
+    "towers": _tower_sites,
+    "grid": _grid,
+    **{start: partial(_starting_at, start) for start in STARTS},
+}
