@@ -1,4 +1,4 @@
-"""A trial of the `online` method in plain NumPy with a KD-tree: the tests' and benchmark's reference.
+"""A trial of the `online` method in plain NumPy with a KD-tree, as a reference.
 
 It shares the random streams and the slot book with the package, and nothing else.
 """

@@ -32,11 +32,14 @@ from uav_coverage.scenario.text import parse_assignment
 BOOLEAN = ["true", "false", "True", "False"]
 ARGUMENTS = (
     ("scenario", "sparse", "A YAML file, or a bundled name.", None),
-    ("policy", "", "online or offline. Empty: the scenario's.", None),
+    ("policy", "", "online, offline or map. Empty: the scenario's.", None),
     ("seed", "", "Empty: the scenario's.", None),
     ("towers", "", "CSV or GeoJSON of latitudes and longitudes.", None),
     ("area", "", "GeoJSON polygon.", None),
-    ("threshold", "", "SINR in dB that counts as covered.", None),
+    ("radio_map", "", "Gridded RSRP in place of the towers.", None),
+    ("threshold", "", "SINR, or RSRP in dBm, that counts as covered.", None),
+    ("demand", "", "Devices or people, as weighted points.", None),
+    ("target", "", "Coverage at which the map policy stops.", None),
     ("set", "", "Scenario settings, as in 'fleet.size=20 sim.pace=5'.", None),
     ("out", "", "Output folder. Empty: a new one in runs/.", None),
     ("backend", "sim", "What flies the vehicles.", ["sim"]),
@@ -62,7 +65,8 @@ def _rviz(context: LaunchContext, environment: dict[str, str]) -> list[Action]:
 def _mission(context: LaunchContext) -> list[Action]:
     given = context.launch_configurations
     overrides = [(*parse_assignment(text), "set:=") for text in shlex.split(given["set"])]
-    overrides += [(key, given[name], f"{name}:=") for name, key in FLAGS.items() if given.get(name)]
+    flags = {flag.replace("-", "_"): key for flag, key in FLAGS.items()}
+    overrides += [(key, given[name], f"{name}:=") for name, key in flags.items() if given.get(name)]
     scenario = mission_scenario(given["scenario"], overrides)
     namespace = given["namespace"].strip("/")
     if namespace and not re.fullmatch(r"[A-Za-z_]\w*(/[A-Za-z_]\w*)*", namespace, re.ASCII):

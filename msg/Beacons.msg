@@ -8,7 +8,7 @@ uint8 LEAD_VELOCITY=8   # velocity plus lag times acceleration
 uint8 INTENT=11         # the velocity that it would like to have
 uint8 GOAL=14
 uint8 URGENCY=17        # right of way: the higher goes first
-uint8 STATE=18          # as in Status
+uint8 STATE=18          # as in Status, but an ABS that is moved stays SERVING: its radio stays on
 uint8 STATION=19
 uint8 WIDTH=20
 

@@ -4,6 +4,6 @@ float64[] position
 float64[] velocity
 float64[] thrust
 float64[] goal
-int64[] state           # as in Status
+int64[] state           # as in Beacons
 int64[] station
 float64 separation_m    # least distance between two vehicles since the snapshot before

@@ -1,4 +1,4 @@
-# Sent by a vehicle whenever its state changes.
+# Sent by a vehicle whenever its state changes. An ABS is FLYING until it rests at its slot.
 uint8 PARKED=0
 uint8 FLYING=1
 uint8 SERVING=2

@@ -40,7 +40,7 @@ def test_running_out_of_time_is_status_1(cli):
         (["--set", "fleet.sise=3"], "did you mean 'fleet.size'"),
         (["--set", "fleet.size"], "expected KEY=VALUE"),
         (["--seed", "-1"], "--seed: seed: expected a whole number"),
-        (["--policy", "soon"], "expected one of online, offline"),
+        (["--policy", "soon"], "expected one of online, offline, map"),
         (["--towers", "absent.csv"], "absent.csv: cannot read it"),
         (["--area", "."], "cannot read it"),
         (["--engine", "warp"], "invalid choice"),

@@ -39,7 +39,7 @@ def test_every_topic_is_documented():
 
 def test_every_summary_key_is_documented(tmp_path):
     text = (ROOT / "docs/files.md").read_text("utf-8")
-    summary = run_mission(small(sim__time_limit_s=1), tmp_path).summary
+    summary = run_mission(small(policy="map", demand__points_m=[[9, 9, 1]]), tmp_path).summary
     assert [key for key in summary if f"`{key}`" not in text] == []
 
 
@@ -48,5 +48,7 @@ def test_the_examples_work(cli, tmp_path):
     (tmp_path / "legs.csv").write_text(example("files.md", "csv"))
     assert load_scenario("s.yaml").fleet.size == 24
     assert cli("fly", "legs.csv")[0] == 0
+    (tmp_path / "mine.yaml").write_text(example("studies.md", "yaml"))
+    assert cli("study", "mine.yaml", "--trials", 2, "--jobs", 1)[0] == 0
     exec(example("files.md", "python"), {})
     assert (tmp_path / "runs/mine/report.html").exists()

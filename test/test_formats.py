@@ -9,7 +9,7 @@ from pyproj import Geod
 
 from uav_coverage import InputError, load_scenario
 from uav_coverage.formats.legs import read_legs
-from uav_coverage.formats.towers import read_towers
+from uav_coverage.formats.points import read_towers
 from uav_coverage.scenario.ground import ground_of
 
 TWO = [[11.5, 48.25], [11.625, 48.5]]
@@ -28,7 +28,7 @@ def written(tmp_path, content, name="input.csv"):
         "Longitude (°);Latitude (°)\r\n11,5;48,25\r\n11,625;48,5\r\n".encode("cp1252"),
         "LAT\tLNG\n48.25\t11.5\n48.5\t11.625\n".encode("utf-16"),
         "sep=;\nlat;lon\r48.25;11.5\r48.5;11.625\r",
-        'Sites by latitude, 2026\n\nname,site_lat,site_lon\n"a,\nb",48.25,11.5\nc,48.5,11.625\nEnd\n',
+        'By latitude, 2026\n\nname,site_lat,site_lon\n"a,\nb",48.25,11.5\nc,48.5,11.625\nEnd\n',
         '\ufeffid;geo_point_2d\n1;48.25, 11.5\n2;"48.5,11.625"\n',
         "# lat,lon\n48.25,11.5\n# moved\n48.5,11.625\n",
         "lat lon\n48.25  11.5\n48.5 11.625\n",

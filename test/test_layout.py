@@ -26,6 +26,7 @@ LAYERS = [
     {"roles", "loading"},
     {"checks"},
     {"patrol", "planning", "formats"},
+    {"mapping"},
     {"flight", "radio"},
     {"scenario"},
     {"geo", "files", "machine", "signals"},

@@ -2,6 +2,7 @@
 
 import threading
 
+import missions
 import numpy as np
 import pytest
 import safety as benchmark
@@ -118,8 +119,11 @@ def test_a_stopped_mission_keeps_what_it_has(tmp_path):
 
 @pytest.mark.parametrize(("seed", "condition"), list(enumerate(benchmark.CONDITIONS, 11)))
 def test_full_missions_are_safe_and_exact(seed, condition):
-    trial = benchmark.mission_trial(benchmark.CONDITIONS[condition], seed)
-    assert trial.passed, trial
+    result = missions.flown(benchmark.CONDITIONS[condition], seed)
+    assert result["complete"]
+    assert result["min_separation_m"] >= 10
+    assert result["max_slot_error_m"] <= 1
+    assert result["edge_error"] <= 0.01
 
 
 def test_a_mission_keeps_out_of_the_no_fly_zone():

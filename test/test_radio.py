@@ -6,8 +6,9 @@ from helpers import small
 from scipy import stats
 
 from uav_coverage import load_scenario
+from uav_coverage.radio.budget import abs_radius_m, tower_radius_m
 from uav_coverage.radio.coverage import CoverageMap, LiveCoverage
-from uav_coverage.radio.links import Network, abs_radius_m, tower_radius_m
+from uav_coverage.radio.links import Network
 from uav_coverage.radio.towers import sites_of
 
 TETRAHEDRON = np.array(
@@ -52,14 +53,14 @@ def test_sinr_with_interference_by_hand():
     network = Network(small(radio__interference=0.5), np.array([[0.0, 0], [300, 0]]))
     near, far = (10**4.3 * (d**2 + 5**2) ** -1.1 for d in (100, 200))
     expected = near / (10**-1.16 + 0.5 * far)
-    assert network.tower_sinr(np.array([[100.0, 0]]), 25) == pytest.approx([expected])
+    assert network.tower_level(np.array([[100.0, 0]]), 25) == pytest.approx([expected])
 
 
 @pytest.mark.parametrize("shape", [1, 3])
 def test_samples_fade_as_nakagami(shape):
     network = Network(small(radio__nakagami_m=shape), np.zeros((1, 2)))
     points = np.tile([[80.0, 0]], (200, 1))
-    power = network.sampled_sinr(points, 0) / network.tower_sinr(points, 25)[:, None]
+    power = network.sampled_level(points, 0) / network.tower_level(points, 25)[:, None]
     assert stats.kstest(np.sqrt(power).ravel(), stats.nakagami(shape).cdf).pvalue > 0.01
 
 
@@ -67,9 +68,9 @@ def test_samples_fade_as_nakagami(shape):
 def test_a_checkpoints_samples_do_not_depend_on_the_others(interference):
     network = Network(small(radio__interference=interference), np.array([[0.0, 0], [99, 9]]))
     points = np.random.default_rng(0).uniform(0, 400, (150, 2))
-    together = network.sampled_sinr(points, 0)
+    together = network.sampled_level(points, 0)
     for number in (0, 63, 64, 149):
-        assert network.sampled_sinr(points[[number]], number)[0] == pytest.approx(together[number])
+        assert network.sampled_level(points[[number]], number)[0] == pytest.approx(together[number])
 
 
 def test_towers_are_poisson_and_fail_by_the_share():

@@ -16,7 +16,8 @@ const slider = document.getElementById("time"), seen = [];
 for (const value of [0, slider.max]) {
   slider.value = value;
   slider.dispatchEvent(new Event("input"));
-  seen.push(document.getElementById("readout").textContent, document.getElementById("plan").toDataURL());
+  seen.push(document.getElementById("readout").textContent);
+  seen.push(document.getElementById("plan").toDataURL());
 }
 document.body.textContent = JSON.stringify([seen[0], seen[2], seen[1] !== seen[3]]);
 </script>"""

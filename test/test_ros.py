@@ -21,7 +21,7 @@ HELD = {"sim__hold_until_s": 10**6, "sim__track_period_s": 0.5}
 
 def test_two_runs_at_once_each_equal_the_direct_engine(tmp_path):
     rough = {"seed": 4, "link__loss": 0.2, "link__delay_s": 0.3, "patrol__count": 2}
-    rough |= {"wind__gust_mps": 1, "vehicle__position_noise_m": 0.1, "policy": "offline"}
+    rough |= {"wind__gust_mps": 1, "vehicle__position_noise_m": 0.1, "policy": "map"}
     with running(tmp_path / "a") as first, running(tmp_path / "b", **rough) as second:
         assert first.domain != second.domain
         for run, settings in ((first, {}), (second, rough)):
@@ -42,7 +42,10 @@ def watched(tmp_path_factory):
     from uav_coverage import msg
 
     folder = tmp_path_factory.mktemp("watched")
-    with running(folder / "run", sim__pace=30, **HELD) as run, outsider(run.domain, folder) as ear:
+    with (
+        running(folder / "run", sim__pace=30, policy="map", **HELD) as run,
+        outsider(run.domain, folder) as ear,
+    ):
         odometry = ear.listen(Odometry, "/patrol/odom", latched=False)
         progress = ear.listen(msg.Progress, "/progress")
         ear.until(lambda: progress and progress[-1].finished, "the mission to finish")
@@ -135,7 +138,7 @@ def test_every_rviz_display_gets_its_kind_of_message(watched, tmp_path):
         for display in config["Visualization Manager"]["Displays"]
     }
     ear.until(lambda: all(heard.values()), "every display")
-    direct = run_mission(small(), tmp_path)
+    direct = run_mission(small(policy="map"), tmp_path)
     after = pytest.approx(direct.summary["coverage_after"], abs=0.005)
     ear.until(lambda: np.mean(np.array(heard["Holes"][-1].data) == 0) == after, "the final map")
     ear.until(
@@ -146,6 +149,9 @@ def test_every_rviz_display_gets_its_kind_of_message(watched, tmp_path):
     working = [row["working"] for row in rows(tmp_path / "towers.csv")]
     assert (towers["working"], towers["failed"]) == (working.count("1"), working.count("0"))
     assert len(heard["Route"][-1].poses) == progress.checkpoints
+    ear.until(
+        lambda: len(heard["Mapped holes"][-1].markers) == 2 + direct.summary["holes"], "holes"
+    )
     assert len(heard["Vehicles"][-1].markers) == 13
     sizes = np.bincount(columns(tmp_path / "stations.csv", ["station"])[:, 0].astype(int))
     ear.until(

@@ -43,7 +43,7 @@ def test_rayleigh_coverage_against_andrews_baccelli_ganti():
     settings |= {"radio.interference": 1, "radio.noise_dbm": -200, "radio.tower_exponent": 4}
     points = np.stack(np.meshgrid(*[np.arange(1200.0, 1801, 200)] * 2), -1).reshape(-1, 2)
     scenarios = seeded("regular", {**settings, "radio.nakagami_m": 1}, 400)
-    sir = np.array([Network(s, sites_of(s).points).sampled_sinr(points, 0) for s in scenarios])
+    sir = np.array([Network(s, sites_of(s).points).sampled_level(points, 0) for s in scenarios])
     for threshold in (0.1, 1, 10):
         root = math.sqrt(threshold)
         assert (sir > threshold).mean() == pytest.approx(

@@ -27,6 +27,10 @@ class Stream(IntEnum):
     POSITION_NOISE = 7
     INTERFERENCE = 8
     ROUTE_START = 9
+    SHADOWING = 10
+    FADING_UNDER_WAY = 11
+    CLUSTERING = 12
+    RESTARTS = 13
 
 
 def generator(seed: int, stream: Stream, block: int = 0) -> np.random.Generator:

@@ -11,9 +11,10 @@ from uav_coverage.errors import InputError
 from uav_coverage.flight.airspace import zones_of
 from uav_coverage.flight.envelope import ARRIVAL_M, check_guarantee, envelope_of
 from uav_coverage.formats.legs import Legs
+from uav_coverage.geo.grid import filled_values
 from uav_coverage.planning.pads import pads_of
 from uav_coverage.planning.slots import edge_m, slot_spacing_m
-from uav_coverage.scenario.ground import ground_of
+from uav_coverage.scenario.ground import demand_of, ground_of
 from uav_coverage.scenario.settings import Scenario
 from uav_coverage.scenario.values import FAR_M
 
@@ -45,6 +46,7 @@ def _check_graph(scenario: Scenario) -> None:
 
 def check_mission(scenario: Scenario) -> None:
     check_flight(scenario)
+    _check_radio(scenario)
     _check_ground(scenario)
     _check_heights(scenario)
     resting = envelope_of(scenario).resting_m
@@ -54,6 +56,42 @@ def check_mission(scenario: Scenario) -> None:
             f"{math.ceil(resting + ARRIVAL_M)} m to take off side by side"
         )
     pads_of(scenario)
+
+
+def _check_radio(scenario: Scenario) -> None:
+    radio = scenario.radio
+    for key, grid in (
+        ("radio.map_grid", radio.map_grid),
+        ("area.buildings", scenario.area.buildings),
+    ):
+        try:
+            if grid:
+                filled_values(grid)
+        except ValueError as error:
+            raise InputError(f"{key}: {error}") from None
+    if radio.map_grid and radio.metric != "rsrp":
+        raise InputError("a radio map holds RSRP, so radio.metric must be rsrp")
+    if radio.profile == "paper":
+        if radio.metric == "rsrp":
+            raise InputError(
+                "radio.metric rsrp needs true path losses: set radio.profile to uma or rma"
+            )
+        return
+    for key, height, low, high in (
+        ("towers.height_m", scenario.towers.height_m, 10, 150),
+        ("radio.map_height_m", radio.map_height_m, 1.5, 300),
+        ("patrol.height_m", scenario.patrol.height_m, 1.5, 300),
+    ):
+        if not low <= height <= high:
+            raise InputError(f"{key} is {height:g}; the 3GPP models hold from {low} to {high} m")
+    if radio.metric == "sinr" and radio.threshold_db < -30:
+        raise InputError(
+            f"radio.threshold_db is {radio.threshold_db:g}, which is no SINR; set it too"
+        )
+    if radio.metric == "rsrp" and radio.threshold_db > -20:
+        raise InputError(
+            f"radio.threshold_db is {radio.threshold_db:g}; expected an RSRP, such as -100"
+        )
 
 
 def _check_ground(scenario: Scenario) -> None:
@@ -74,6 +112,8 @@ def _check_ground(scenario: Scenario) -> None:
         raise InputError(
             f"no {ground.cell_m:g} m cell has its centre in the area; lower area.cell_m"
         )
+    if scenario.demand.points_m is not None and not demand_of(scenario).any():
+        raise InputError("no demand with a weight lies in the area")
     for key, density, most in (
         ("checkpoints", scenario.checkpoints.density_per_km2, MAX_CANDIDATES),
         ("towers", scenario.towers.density_per_km2 * (scenario.towers.sites_m is None), MAX_TOWERS),

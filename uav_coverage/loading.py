@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
 from uav_coverage.checks import check_flight, check_mission
@@ -11,7 +11,7 @@ from uav_coverage.errors import InputError
 from uav_coverage.files import read_text
 from uav_coverage.formats.geodata import with_files_read
 from uav_coverage.scenario.settings import Scenario
-from uav_coverage.scenario.text import Entry, checked, parse_settings, with_settings
+from uav_coverage.scenario.text import Entry, Settings, checked, parse_settings, with_settings
 from uav_coverage.scenario.values import suggestion
 
 BUNDLED = Path(__file__).parent / "scenario" / "bundled"
@@ -31,7 +31,7 @@ def _path_of(source: str | os.PathLike[str]) -> Path:
     return path / "scenario.yaml" if os.path.isfile(path / "scenario.yaml") else path
 
 
-def _overridden(scenario: Scenario, overrides: Iterable[Entry]) -> Scenario:
+def _settings_of(overrides: Iterable[Entry]) -> Settings:
     settings = {}
     for key, value, place in overrides:
         settings.update(checked(key, value, place, Path()))
@@ -40,14 +40,32 @@ def _overridden(scenario: Scenario, overrides: Iterable[Entry]) -> Scenario:
         settings = {"area.file": None, "area.polygons_m": None, "area.size_m": None, **settings}
     if settings.get("towers.sites_m") is not None:
         settings = {"towers.file": None, **settings}
-    return with_settings(scenario, settings)
+    if settings.get("demand.points_m") is not None:
+        settings = {"demand.file": None, **settings}
+    return settings
+
+
+def _applied(layers: Sequence[Settings], name: str) -> Scenario:
+    """The layers in turn, with the defaults that depend on what else has been set."""
+    scenario = Scenario(name=name)
+    for settings in layers:
+        has_map = settings.get("radio.map_file") or settings.get("radio.map_grid")
+        if has_map and scenario.radio.profile == "paper":
+            settings = {"radio.profile": "uma", **settings}
+        if has_map:
+            settings = {"radio.shadowing_db": 0.0, **settings}
+        scenario = with_settings(scenario, settings)
+    if scenario.policy == "map" and scenario.map.least_gain is None:
+        sized = scenario.fleet.size != Scenario().fleet.size
+        limited = sized or scenario.map.target is not None
+        scenario = with_settings(scenario, {"map.least_gain": 0.01 if limited else 0.2})
+    return scenario
 
 
 def mission_scenario(source: str | os.PathLike[str], overrides: Iterable[Entry] = ()) -> Scenario:
     path = _path_of(source)
     settings = parse_settings(read_text(path), str(path), path.parent)
-    scenario = _overridden(with_settings(Scenario(name=path.stem), settings), overrides)
-    scenario = with_files_read(scenario)
+    scenario = with_files_read(_applied([settings, _settings_of(overrides)], path.stem))
     try:
         check_mission(scenario)
     except InputError as error:
@@ -56,7 +74,7 @@ def mission_scenario(source: str | os.PathLike[str], overrides: Iterable[Entry] 
 
 
 def flight_scenario(name: str, overrides: Iterable[Entry] = ()) -> Scenario:
-    scenario = _overridden(Scenario(name=name), overrides)
+    scenario = _applied([_settings_of(overrides)], name)
     check_flight(scenario)
     return scenario
 

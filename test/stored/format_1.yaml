@@ -8,6 +8,7 @@ area:
   polygons_m: null
   origin_deg: null
   cell_m: 10.0
+  buildings: null
 towers:
   density_per_km2: 100.0
   file: null
@@ -21,6 +22,8 @@ failures:
     radius_m: 300.0
   polygons_m: []
 radio:
+  profile: paper
+  metric: sinr
   threshold_db: 11.3
   noise_dbm: -11.6
   interference: 0.0
@@ -31,6 +34,14 @@ radio:
   abs_power_dbm: 37.0
   abs_gain_db: 7.9
   abs_exponent: 2.0
+  tower_gain_db: 0.0
+  frequency_ghz: 2.0
+  abs_beamwidth_deg: 80.0
+  resource_blocks: 100
+  shadowing_db: 0.0
+  shadowing_distance_m: 50.0
+  map_file: null
+  map_grid: null
   swarm: comp
 checkpoints:
   density_per_km2: 50.0
@@ -38,8 +49,20 @@ checkpoints:
   process: sequential
 patrol:
   count: 1
+  route: null
+  gap_share: 0.5
   height_m: 25.0
   samples: 16
+map:
+  target: null
+  least_gain: null
+  move_gain: 0.1
+  period_s: 8.0
+  sample_spacing_m: 15.0
+  cell_m: 20.0
+demand:
+  file: null
+  points_m: null
 fleet:
   size: 80
   base_m: null

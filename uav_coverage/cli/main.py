@@ -37,7 +37,10 @@ def _add_inputs(parser: argparse.ArgumentParser) -> None:
     add("--seed", metavar="N", help="seed of all chance")
     add("--towers", metavar="FILE", help="CSV or GeoJSON of latitudes and longitudes")
     add("--area", metavar="FILE", help="GeoJSON polygon (default: the towers' extent)")
-    add("--threshold", metavar="DB", help="SINR that counts as covered")
+    add("--radio-map", metavar="FILE", help="gridded RSRP (x,y,rsrp_dbm) in place of the towers")
+    add("--threshold", metavar="DB", help="SINR, or RSRP in dBm, that counts as covered")
+    add("--demand", metavar="FILE", help="devices or people: points with an optional weight")
+    add("--target", metavar="SHARE", help="map policy: coverage at which to stop, such as 0.95")
 
 
 def _add_run(parser: argparse.ArgumentParser) -> None:
@@ -47,7 +50,7 @@ def _add_run(parser: argparse.ArgumentParser) -> None:
         nargs="?",
         default="sparse",
         metavar="SCENARIO",
-        help="a YAML file, or sparse (the default), regular, district or five_swarms",
+        help="a YAML file, or sparse (the default), regular, district, urban or five_swarms",
     )
     add(
         "--engine",
@@ -55,7 +58,11 @@ def _add_run(parser: argparse.ArgumentParser) -> None:
         default="ros",
         help="ROS 2 nodes (default), or one process",
     )
-    add("--policy", metavar="NAME", help="online: dispatch during the patrol; offline: after it")
+    add(
+        "--policy",
+        metavar="NAME",
+        help="online or offline (the paper's rule), or map (fewer drones)",
+    )
     _add_inputs(parser)
     add(
         "--network",
@@ -75,9 +82,9 @@ def _add_fly(parser: argparse.ArgumentParser) -> None:
 
 def _add_study(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    names = "recovery, density, baselines, order, delay, bounds, paper (all of these)"
+    names = "recovery, density, baselines, order, delay, bounds, paper (all of these), policies"
     add("name", metavar="NAME", help=f"{names}, or a sweep's YAML file")
-    add("--trials", type=int, metavar="N", help="of each case (default: 2000)")
+    add("--trials", type=int, metavar="N", help="of each case (default: 2000; policies: 200)")
     add("--jobs", type=int, metavar="N", help="local processes (default: all cores)")
     add("--scheduler", metavar="ADDRESS", help="run on this Dask scheduler's workers instead")
     _add_inputs(parser)

@@ -22,6 +22,9 @@ FLAGS = {
     "seed": "seed",
     "towers": "towers.file",
     "area": "area.file",
+    "radio-map": "radio.map_file",
+    "demand": "demand.file",
+    "target": "map.target",
     "threshold": "radio.threshold_db",
     "law": "flight.law",
 }

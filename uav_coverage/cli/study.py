@@ -33,13 +33,12 @@ def execute(arguments: argparse.Namespace) -> bool:
             stop,
         )
     if not summary["complete"]:
-        print(
-            f"Interrupted. {summary['done']:,} trials are kept in {folder}; the same command resumes."
-        )
+        print(f"Interrupted. {summary['done']:,} trials are kept in {folder}; rerun to resume.")
         return False
     for section in sections:
         print(section.title)
-        _print(section.tables[0])
+        for table in section.tables:
+            _print(table)
     resumed = [f"{summary['resumed']:,} trials came from the journal."] * bool(summary["resumed"])
     print_result([], resumed, folder)
     return True

@@ -40,6 +40,8 @@ PUSH_SHARE = 0.2
 GIVE_WAY_ROOM_M = 3.0
 INHERITED_SHARE = 0.95
 """Of the urgency of the vehicle to which one gives way, so that a whole queue makes room."""
+LEAST_URGENCY_S = 5.0
+"""Nobody gives way to a vehicle that has only just been nudged off its goal."""
 HOME_SLACK_M = 1.0
 """Neighbours at their goals leave each other this much play, or a whole row would ring."""
 PATIENCE_S = 8.0
@@ -160,7 +162,7 @@ def _give_way(own: Floats, seen: _Seen, e: Envelope) -> tuple[Floats, Floats, fl
     gap = segment_gap(ZERO, ZERO, seen.offset, intent * APPROACH_TIME_S)
     to_go = lengths(seen.beacons[:, beacon.GOAL] - seen.beacons[:, beacon.POSITION])
     depth = np.minimum(e.resting_m + GIVE_WAY_ROOM_M, seen.at_home_m + to_go / 2) - lengths(gap)
-    owed = seen.live & (urgency > own[beacon.URGENCY]) & (depth > 0)
+    owed = seen.live & (urgency > max(own[beacon.URGENCY], LEAST_URGENCY_S)) & (depth > 0)
     if not owed.any():
         return ZERO, ZERO, own[beacon.URGENCY]
     away = np.where(lengths(gap)[:, None] > 0.5, -unit(gap), _right_of(unit(intent)))[owed]

@@ -1,4 +1,4 @@
-"""Fold a scenario's tower and area files into it, in local metres, so that it stands alone."""
+"""Fold a scenario's input files into it, in local metres, so that it stands alone."""
 
 from __future__ import annotations
 
@@ -11,10 +11,11 @@ import numpy as np
 from uav_coverage.arrays import Floats
 from uav_coverage.errors import InputError
 from uav_coverage.formats.geojson import read_polygons
-from uav_coverage.formats.towers import TowerList, read_towers
+from uav_coverage.formats.points import PointList, read_demand, read_towers
+from uav_coverage.formats.radio_map import read_radio_map
 from uav_coverage.geo.frame import LocalFrame, middle_of
 from uav_coverage.scenario.ground import box, ground_of
-from uav_coverage.scenario.settings import Area, Scenario
+from uav_coverage.scenario.settings import Area, Demand, Scenario
 from uav_coverage.scenario.values import FAR_M
 
 LEAST_EXTENT_M = 200.0
@@ -28,7 +29,26 @@ def with_files_read(scenario: Scenario) -> Scenario:
     area, towers = scenario.area, scenario.towers
     if area.file:
         area = _outline(area, Path(area.file))
-    if towers.file:
+    radio, demand = scenario.radio, scenario.demand
+    if radio.map_file:
+        if towers.file or scenario.area.file:
+            raise InputError(
+                f"{radio.map_file}: a radio map stands for the towers, and has no place on Earth; "
+                "leave out --towers and --area"
+            )
+        levels, buildings = read_radio_map(Path(radio.map_file))
+        radio, area = (
+            replace(radio, map_file=None, map_grid=levels),
+            replace(area, buildings=buildings),
+        )
+    if grid := radio.map_grid:
+        towers = replace(towers, sites_m=())
+        if not (area.polygons_m or area.size_m):
+            far = np.array(grid.corner_m) + grid.cell_m * np.array(
+                [len(grid.rows[0].split()), len(grid.rows)]
+            )
+            area = replace(area, polygons_m=box(*grid.corner_m, *far.tolist()))
+    elif towers.file:
         listed = read_towers(Path(towers.file))
         if listed.in_degrees:
             origin = area.origin_deg or middle_of(listed.points)
@@ -39,7 +59,21 @@ def with_files_read(scenario: Scenario) -> Scenario:
         towers = replace(towers, file=None, sites_m=_sites(listed, area, towers.file))
     elif towers.sites_m and not (area.polygons_m or area.size_m):
         area = _around(area, np.array(towers.sites_m)[:, :2], "towers.sites_m")
-    return replace(scenario, area=area, towers=towers)
+    if demand.file:
+        demand = _demand(Path(demand.file), area)
+    return replace(scenario, area=area, towers=towers, radio=radio, demand=demand)
+
+
+def _demand(path: Path, area: Area) -> Demand:
+    points, weights, in_degrees = read_demand(path)
+    if in_degrees:
+        if not area.origin_deg:
+            raise InputError(f"{path}: it is in degrees, so give --towers or --area in degrees too")
+        points = LocalFrame(*area.origin_deg).to_metres(points).round(3)
+    inside = ground_of(area).holds(points)
+    if not inside.all():
+        log.warning("%s: left out %d points outside the area", path, (~inside).sum())
+    return Demand(None, tuple(map(tuple, np.column_stack([points, weights])[inside].tolist())))
 
 
 def _outline(area: Area, path: Path) -> Area:
@@ -70,7 +104,7 @@ def _around(area: Area, points: Floats, source: str) -> Area:
     return replace(area, size_m=None, polygons_m=box(*bounds.tolist()))
 
 
-def _sites(listed: TowerList, area: Area, source: str) -> tuple[tuple[float, float, int], ...]:
+def _sites(listed: PointList, area: Area, source: str) -> tuple[tuple[float, float, int], ...]:
     """Those near the area, in the file's order. Cells at one position are one site."""
     low, high = np.reshape(ground_of(area).bounds, (2, 2))
     outside = np.maximum(low - listed.points, listed.points - high).max(axis=1)
@@ -81,7 +115,7 @@ def _sites(listed: TowerList, area: Area, source: str) -> tuple[tuple[float, flo
             f"{outside.min() / 1e3:,.0f} km away. Are latitude and longitude swapped in a file?"
         )
     sites: dict[tuple[float, float], int] = {}
-    for (x, y), working in zip(listed.points[near].tolist(), listed.working[near].tolist()):
+    for (x, y), working in zip(listed.points[near].tolist(), listed.values[near].tolist()):
         sites[x, y] = max(sites.get((x, y), 0), int(working))
     if len(sites) < len(near):
         log.info(

@@ -11,6 +11,7 @@ import numpy as np
 import shapely
 
 from uav_coverage.arrays import Bools, Floats
+from uav_coverage.geo.grid import Grid, values_at
 
 Rings = Sequence[Sequence[Sequence[float]]]
 Window = tuple[slice, slice]
@@ -25,7 +26,10 @@ def mended(rings: Rings) -> Any:
 class Ground:
     """Polygons in local metres, under a raster whose row 0 is the southernmost."""
 
-    def __init__(self, polygons: Sequence[Rings], cell_m: float) -> None:
+    def __init__(
+        self, polygons: Sequence[Rings], cell_m: float, buildings: Grid | None = None
+    ) -> None:
+        self._buildings = buildings
         self.outline = shapely.union_all([mended(rings) for rings in polygons])
         shapely.prepare(self.outline)
         self.cell_m = cell_m
@@ -51,8 +55,13 @@ class Ground:
 
     @cached_property
     def inside(self) -> Bools:
-        """The cells whose centres lie on the ground."""
-        return shapely.intersects_xy(self.outline, self.xs[None], self.ys[:, None])
+        """The cells whose centres lie on the ground, and in no building."""
+        inside = shapely.intersects_xy(self.outline, self.xs[None], self.ys[:, None])
+        return (
+            inside & (values_at(self._buildings, self.centres()) == 0)
+            if self._buildings
+            else inside
+        )
 
     @cached_property
     def cell_count(self) -> int:

@@ -16,6 +16,8 @@ SHARED: dict[type, str] = {
     messages.Probe: "probes",
     messages.Measurement: "measurements",
     Snapshot: "sim/snapshot",
+    messages.Sample: "samples",
+    messages.Estimate: "estimate",
 }
 """`Step.due` and `Done.sent` count the messages of these, in this order."""
 
@@ -31,6 +33,9 @@ NEIGHBOURS = "neighbours"
 
 SIGNAL_MAP = "viz/signal"
 COVERAGE = "viz/coverage"
+ESTIMATE = "viz/estimate"
+UNCERTAINTY = "viz/uncertainty"
+HOLES = "viz/holes"
 TOWERS = "viz/towers"
 AIRSPACE = "viz/airspace"
 ROUTE = "viz/route"

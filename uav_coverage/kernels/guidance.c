@@ -11,6 +11,7 @@
 #define PUSH_SHARE 0.2
 #define GIVE_WAY_ROOM_M 3.0
 #define INHERITED_SHARE 0.95
+#define LEAST_URGENCY_S 5.0
 #define HOME_SLACK_M 1.0
 #define PATIENCE_S 8.0
 #define DETOUR_SPEED_MPS 4.0
@@ -89,7 +90,7 @@ void guide(Beacon *own, const Task *task, const Beacon *others, int64_t count, c
       push = along(push, unit(offset), -strength);
     }
 
-    if (live && other->urgency > own->urgency) {
+    if (live && other->urgency > greater(own->urgency, LEAST_URGENCY_S)) {
       vec gap = segment_gap(zero, zero, offset, mul(other->intent, APPROACH_TIME_S));
       double to_go = length(sub(other->goal, other->position));
       double room = lesser(e->resting + GIVE_WAY_ROOM_M, at_home + to_go / 2);

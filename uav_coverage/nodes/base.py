@@ -14,7 +14,7 @@ from uav_coverage.graph.topics import SHARED
 from uav_coverage.loading import load_scenario
 from uav_coverage.nodes import qos
 from uav_coverage.nodes.convert import from_ros, nanoseconds, ros_type, to_ros
-from uav_coverage.roles.messages import Measurement, Probe
+from uav_coverage.roles.messages import Estimate, Measurement, Probe
 from uav_coverage.sim.sky import Snapshot
 
 _COLUMN = {kind: column for column, kind in enumerate(SHARED)}
@@ -41,6 +41,8 @@ class Call(NamedTuple):
 
 
 def qos_of(kind: type) -> Any:
+    if kind is Estimate:
+        return qos.LOCKSTEP
     return qos.GATHERED if kind in (Probe, Measurement, Snapshot) else qos.HISTORY
 
 

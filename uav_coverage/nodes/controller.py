@@ -6,7 +6,7 @@ from diagnostic_msgs.msg import DiagnosticStatus
 
 from uav_coverage.nodes.base import Call, Health, SteppedNode
 from uav_coverage.roles.controller import Controller
-from uav_coverage.roles.messages import Command, Progress, Station
+from uav_coverage.roles.messages import Station
 
 
 class ControllerNode(SteppedNode):
@@ -14,7 +14,7 @@ class ControllerNode(SteppedNode):
         super().__init__("controller", namespace=namespace)
         self._controller = Controller(self.scenario)
         self._short = 0
-        self.connect(Controller.LISTENS_TO, (Station, Command, Progress))
+        self.connect(Controller.LISTENS_TO, Controller.SENDS)
 
     def act(self, call: Call) -> None:
         outbox = self._controller.step(call.time_s, self.take_mail(call.time_ns))

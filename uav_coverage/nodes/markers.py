@@ -7,6 +7,7 @@ from itertools import combinations
 from typing import Any
 
 import numpy as np
+import shapely
 from geometry_msgs.msg import Pose, PoseStamped, Quaternion, Vector3
 from nav_msgs.msg import OccupancyGrid, Path
 from sensor_msgs.msg import PointCloud2, PointField
@@ -16,14 +17,17 @@ from visualization_msgs.msg import Marker, MarkerArray
 from uav_coverage.arrays import Floats
 from uav_coverage.flight.beacon import PARKED, SERVING
 from uav_coverage.flight.dynamics import attitude
+from uav_coverage.mapping.estimate import hole_polygons, lattice_of
 from uav_coverage.nodes.convert import header, point
 from uav_coverage.planning.pads import abs_vehicles, vehicle_numbers
 from uav_coverage.radio.coverage import CoverageMap, LiveCoverage
 from uav_coverage.report import palette
-from uav_coverage.roles.messages import Detection
+from uav_coverage.roles.map_policy import signal_map_of
+from uav_coverage.roles.messages import Detection, Estimate
 from uav_coverage.scenario.settings import Scenario
 from uav_coverage.sim.sky import Snapshot
 
+MOST_LABELLED_HOLES = 12
 MOST_MAP_POINTS = 250_000
 # Everything is stamped 0, which RViz reads as "now", so nothing depends on its clock or on TF.
 _HEADER = header(0)
@@ -54,12 +58,47 @@ def _at_height(points: Any, height_m: float) -> Floats:
 
 
 def signal_cloud(live: LiveCoverage) -> PointCloud2:
-    ground = live.map.ground
+    return _level_cloud(live.map, live.signal_db)
+
+
+def estimate_cloud(coverage: CoverageMap, estimate: Estimate) -> PointCloud2:
+    return _level_cloud(
+        coverage, lattice_of(coverage.scenario).refined(signal_map_of(estimate).level_db)
+    )
+
+
+def uncertainty_grid(estimate: Estimate) -> OccupancyGrid:
+    """The standard deviation in tenths of a dB, up to 100."""
+    tenths = np.minimum(np.rint(10 * signal_map_of(estimate).sigma_db), 100)
+    return _grid(estimate.corner, estimate.cell_m, tenths)
+
+
+def holes(scenario: Scenario, estimate: Estimate) -> MarkerArray:
+    polygons = hole_polygons(scenario, signal_map_of(estimate).level_db)
+    rings = [
+        _at_height(shapely.get_coordinates(ring), 2)
+        for hole in polygons
+        for ring in shapely.get_rings(hole)
+    ]
+    markers = [Marker(header=_HEADER, action=Marker.DELETEALL)]
+    markers.append(
+        _lines("outlines", palette.RED, 3, (pair for ring in rings for pair in zip(ring, ring[1:])))
+    )
+    for number, hole in enumerate(polygons[:MOST_LABELLED_HOLES]):
+        label = _marker("areas", Marker.TEXT_VIEW_FACING, palette.RED, [0, 0, 20])
+        label.id, label.text = number, f"{hole.area / 1e4:.1f}ha"
+        label.pose.position = point([*hole.representative_point().coords[0], 15])
+        markers.append(label)
+    return MarkerArray(markers=markers)
+
+
+def _level_cloud(coverage: CoverageMap, level_db: Floats) -> PointCloud2:
+    ground = coverage.ground
     stride = int(np.ceil(np.sqrt(ground.inside.size / MOST_MAP_POINTS)))
     window = (slice(None, None, stride),) * 2
     inside = ground.inside[window]
-    signal = live.signal_db[window][inside]
-    colours = palette.signal_colours(signal - live.map.scenario.radio.threshold_db).astype(
+    signal = level_db[window][inside]
+    colours = palette.signal_colours(signal - coverage.scenario.radio.threshold_db).astype(
         np.uint32
     )
     values = np.zeros((len(signal), 5), dtype="<f4")
@@ -68,7 +107,7 @@ def signal_cloud(live: LiveCoverage) -> PointCloud2:
     values.view("<u4")[:, 3] = colours[:, 0] << 16 | colours[:, 1] << 8 | colours[:, 2]
     fields = [
         PointField(name=name, offset=4 * column, datatype=PointField.FLOAT32, count=1)
-        for column, name in enumerate(("x", "y", "z", "rgb", "sinr_db"))
+        for column, name in enumerate(("x", "y", "z", "rgb", "level_db"))
     ]
     size = {"height": 1, "width": len(values), "point_step": 20, "row_step": values.nbytes}
     return PointCloud2(header=_HEADER, fields=fields, is_dense=True, data=values.tobytes(), **size)
@@ -76,11 +115,15 @@ def signal_cloud(live: LiveCoverage) -> PointCloud2:
 
 def coverage_grid(live: LiveCoverage) -> OccupancyGrid:
     """0 where covered, 100 in a hole, -1 outside the area."""
-    ground, grid = live.map.ground, OccupancyGrid(header=_HEADER)
-    grid.info.resolution = float(ground.cell_m)
-    grid.info.height, grid.info.width = ground.shape
-    grid.info.origin.position = point([*ground.bounds[:2], 0])
+    ground = live.map.ground
     cells = np.where(ground.inside, np.where(live.map.covered(live.signal_db), 0, 100), -1)
+    return _grid([*ground.bounds[:2], 0], ground.cell_m, cells)
+
+
+def _grid(corner: Sequence[float], cell_m: float, cells: Any) -> OccupancyGrid:
+    grid = OccupancyGrid(header=_HEADER)
+    grid.info.resolution, grid.info.origin.position = float(cell_m), point(corner)
+    grid.info.height, grid.info.width = cells.shape
     grid.data.frombytes(cells.astype(np.int8).tobytes())
     return grid
 

@@ -18,7 +18,7 @@ from uav_coverage.nodes.base import Call, Health, SteppedNode
 from uav_coverage.nodes.convert import beacon_rows, header, nanoseconds, packed, rotated
 from uav_coverage.planning.pads import abs_vehicles, vehicle_numbers
 from uav_coverage.roles.crew import Crew
-from uav_coverage.roles.messages import Command, Detection, Measurement, Probe, Status
+from uav_coverage.roles.messages import Command, Detection, Measurement, Probe, Sample, Status
 from uav_coverage.sim.sky import to_resolution
 
 _ONLY_ROW = np.zeros(1, dtype=np.int64)
@@ -35,7 +35,7 @@ class VehicleNode(SteppedNode):
         if self._vehicle in abs_vehicles(self.scenario):
             self.connect([Command], [Status])
         else:
-            self.connect([Measurement], [Status, Probe, Detection])
+            self.connect([Measurement], [Status, Probe, Detection, Sample])
         self._odometry, self._heard = Odometry(), msg.Beacons()
         self._odometry_ns = self._heard_ns = -1
         self._setpoint, self._beacon = msg.Setpoint(header=header(0)), msg.Beacons()

@@ -20,7 +20,7 @@ from uav_coverage.nodes.base import Health, MissionNode
 from uav_coverage.nodes.convert import header
 from uav_coverage.patrol.route import route_of
 from uav_coverage.radio.coverage import CoverageMap, LiveCoverage
-from uav_coverage.roles.messages import Detection
+from uav_coverage.roles.messages import Detection, Estimate
 from uav_coverage.sim.sky import Snapshot
 
 
@@ -47,7 +47,7 @@ class VisualiserNode(MissionNode):
         self._recent: deque[Snapshot] = deque()
         self._detections: dict[int, Detection] = {}
         self._map_version, self._due_at = 0, 0.0
-        self.connect([Detection, Snapshot])
+        self.connect([Detection, Estimate, Snapshot])
         self._fixed = [
             self._layer(MarkerArray, topics.TOWERS, lambda: markers.towers(live.map)),
             self._layer(MarkerArray, topics.AIRSPACE, lambda: markers.airspace(live.map)),
@@ -60,7 +60,17 @@ class VisualiserNode(MissionNode):
             self._layer(PointCloud2, topics.SIGNAL_MAP, lambda: markers.signal_cloud(live)),
             self._layer(OccupancyGrid, topics.COVERAGE, lambda: markers.coverage_grid(live)),
         ]
-        recent = self._recent
+        self._estimates: deque[Estimate] = deque(maxlen=1)
+        recent, known = self._recent, self._estimates
+        self._estimated = [
+            self._layer(
+                PointCloud2, topics.ESTIMATE, lambda: markers.estimate_cloud(live.map, known[0])
+            ),
+            self._layer(
+                OccupancyGrid, topics.UNCERTAINTY, lambda: markers.uncertainty_grid(known[0])
+            ),
+            self._layer(MarkerArray, topics.HOLES, lambda: markers.holes(scenario, known[0])),
+        ]
         self._moving = [
             self._layer(
                 MarkerArray, topics.VEHICLES, lambda: markers.vehicles(scenario, recent[-1])
@@ -100,6 +110,8 @@ class VisualiserNode(MissionNode):
         for message in self.take_mail(float("inf")):
             if isinstance(message, Detection):
                 self._detections[message.checkpoint] = message
+            elif isinstance(message, Estimate):
+                self._estimates.append(message)
             else:
                 self._recent.append(message)
         if self._recent:
@@ -111,6 +123,8 @@ class VisualiserNode(MissionNode):
             )
             for layer in self._moving:
                 layer.show(latest.time_s)
+        for layer in self._estimated if self._estimates else ():
+            layer.show(self._estimates[0].time_s)
         for layer in self._maps:
             layer.show(self._map_version)
         for layer in self._fixed:

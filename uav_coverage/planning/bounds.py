@@ -6,7 +6,7 @@ import math
 from typing import Any, NamedTuple
 
 from uav_coverage.planning.slots import circumradius_m
-from uav_coverage.radio.links import abs_radius_m
+from uav_coverage.radio.budget import abs_radius_m
 from uav_coverage.scenario.settings import Scenario
 
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from uav_coverage.arrays import Floats, Ints, lengths
-from uav_coverage.planning.schedule import MEMBERS, SINGLE
+from uav_coverage.planning.schedule import MEMBERS, SINGLE, TETRAHEDRON
 from uav_coverage.planning.slots import SlotBook
 from uav_coverage.scenario.settings import Scenario
 
@@ -39,6 +39,17 @@ class Deployment:
                 self._left -= len(slots)
                 return Placement(slots, shortfall)
         return Placement(np.zeros((0, 3)), shortfall)
+
+    def move(self, slots: Floats, centre: Floats) -> Floats | None:
+        """New slots for a station; None if there is no room, and then it keeps the old."""
+        if not len(slots):
+            return None
+        before = self._book.taken
+        self._book.release(slots)
+        moved = self._book.reserve(centre, SINGLE if len(slots) == 1 else TETRAHEDRON)
+        if moved is None:
+            self._book.taken = before
+        return moved
 
 
 def assign(slots: Floats, positions: Floats) -> Ints:

@@ -78,6 +78,9 @@ class SlotBook:
                 return slots
         return None
 
+    def release(self, slots: Floats) -> None:
+        self.taken = self.taken[_room_m(self.taken[:, None], slots) > 0]
+
     def _choose(self, centre: Floats, offsets: Floats, shapes: Floats) -> Floats | None:
         """Of the candidates that clash with nothing, the one that leaves most room for singles."""
         scenario, spacing = self._scenario, self._spacing_m

@@ -11,7 +11,8 @@ import numpy as np
 from uav_coverage import kernels
 from uav_coverage.arrays import Bools, Floats, Ints
 from uav_coverage.geo.area import Window
-from uav_coverage.radio.links import Network, abs_radius_m, decibels, linear, tower_radius_m
+from uav_coverage.radio.budget import abs_radius_m, decibels, linear, needed_mw, tower_radius_m
+from uav_coverage.radio.links import Network
 from uav_coverage.radio.towers import sites_of
 from uav_coverage.scenario.ground import ground_of
 from uav_coverage.scenario.settings import Scenario
@@ -41,22 +42,25 @@ class CoverageMap:
     @cached_property
     def tower_db(self) -> Floats:
         centres = self.ground.centres().reshape(-1, 2)
-        sinr = self.network.tower_sinr(centres, self.scenario.radio.map_height_m)
-        return decibels(sinr).reshape(self.ground.shape)
+        level = self.network.tower_level(centres, self.scenario.radio.map_height_m)
+        return decibels(level).reshape(self.ground.shape)
 
     def before_and_after(self, stations: Iterable[Floats]) -> tuple[Bools, Bools]:
         """The covered cells, without and with stations whose members are all at the given slots."""
         scenario, radio = self.scenario, self.scenario.radio
         on_air = [transmitters_of(scenario, slots) for slots in stations]
-        if not kernels.native or radio.interference:
+        if (
+            not kernels.native
+            or radio.interference
+            or radio.shadowing_db
+            or radio.profile != "paper"
+        ):
             after_db = self.signal_db(map(self.station_db, on_air))
             return self.covered(self.tower_db), self.covered(after_db)
         raster, before = (self.ground.xs, self.ground.ys), np.zeros(self.ground.shape, dtype=bool)
         kernels.native.paint_discs(*raster, before, self._towers, tower_radius_m(scenario))
         after = before.copy()
-        needed = linear(
-            radio.threshold_db + radio.noise_dbm - radio.abs_power_dbm - radio.abs_gain_db
-        )
+        needed = needed_mw(radio) / linear(radio.abs_power_dbm + radio.abs_gain_db)
         for points in on_air:
             kernels.native.paint_station(
                 *raster, after, points, radio.user_height_m, radio.abs_exponent, needed
@@ -65,15 +69,15 @@ class CoverageMap:
 
     def station_db(self, transmitters: Floats, below_db: float = 0.0) -> tuple[Window, Floats]:
         """One station's signal, wherever it may come within `below_db` of the threshold."""
-        lowest = max(float(transmitters[:, 2].min()), self.scenario.radio.user_height_m)
-        radius = abs_radius_m(self.scenario, lowest, below_db + 10 * math.log10(len(transmitters)))
-        window = self.ground.window(transmitters[:, :2], radius + self.ground.cell_m)
+        extra_db = below_db + 10 * math.log10(len(transmitters))
+        radius = max(abs_radius_m(self.scenario, z, extra_db) for z in transmitters[:, 2].tolist())
+        window = self.ground.window(transmitters[:, :2], 1.01 * radius + self.ground.cell_m)
         centres = self.ground.centres(window)
-        sinr = self.network.abs_sinr(centres.reshape(-1, 2), transmitters)
-        return window, decibels(sinr).reshape(centres.shape[:2])
+        level = self.network.abs_level(centres.reshape(-1, 2), transmitters)
+        return window, decibels(level).reshape(centres.shape[:2])
 
     def signal_db(self, stations: Iterable[tuple[Window, Floats]]) -> Floats:
-        """The best SINR in each cell, given each station's."""
+        """The best level in each cell, given each station's."""
         best = self.tower_db.copy()
         for window, signal in stations:
             best[window] = np.maximum(best[window], signal)

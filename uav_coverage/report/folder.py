@@ -19,7 +19,7 @@ SUMMARY = "summary.json"
 REPORT = "report.html"
 RUN_FILES = (
     *("scenario.yaml", "towers.csv", "checkpoints.csv", "stations.csv", "slots.csv"),
-    *("legs.csv", "tracks.csv", REPORT, SUMMARY),
+    *("legs.csv", "samples.csv", "holes.csv", "tracks.csv", REPORT, SUMMARY),
 )
 
 

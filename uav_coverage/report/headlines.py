@@ -49,7 +49,27 @@ def mission_cards(summary: Mapping[str, Any], scenario: Scenario) -> list[Card]:
             "over the restored ground",
         ),
         *_shared_cards(summary, scenario),
+        *_optional_cards(summary),
     ]
+
+
+def _optional_cards(summary: Mapping[str, Any]) -> list[Card]:
+    cards = []
+    if "demand_after" in summary:
+        served = f"{summary['demand_before']:.1%} → {summary['demand_after']:.1%}"
+        cards.append(Card("Demand served", served, "by weight"))
+    if "holes" in summary:
+        found = f"{summary['hole_area_m2'] / 1e4:,.1f} ha in {summary['holes']}"
+        cards.append(
+            Card(
+                "Holes mapped",
+                found,
+                f"overlap (IoU) with the true holes {summary['hole_iou']:.2f}",
+            )
+        )
+    if (error := summary["correction_rmse_db"]) is not None:
+        cards.append(Card("Height correction", f"{error:.1f} dB", "RMS error left at ground level"))
+    return cards
 
 
 def flight_cards(summary: Mapping[str, Any], scenario: Scenario) -> list[Card]:

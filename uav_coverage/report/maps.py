@@ -16,6 +16,7 @@ from matplotlib.figure import Figure
 from matplotlib.image import imsave
 
 from uav_coverage.arrays import Bools, Floats
+from uav_coverage.radio.budget import level_name
 from uav_coverage.radio.coverage import SHOWN_BELOW_DB, CoverageMap
 from uav_coverage.report import palette
 from uav_coverage.report.plotting import new_figure, title
@@ -30,6 +31,8 @@ class Scene(NamedTuple):
     stations: Sequence[Floats]
     """The members' positions of each."""
     unserved: Floats
+    handovers: Sequence[int] = ()
+    """The checkpoints at which another patrol's stretch begins."""
 
 
 def _rgba(coverage: CoverageMap, thinned_db: Floats, stride: int) -> Any:
@@ -57,7 +60,7 @@ def draw_zones(panel: Any, scenario: Scenario) -> None:
         panel.fill(*zip(*zone.polygon_m), label="no-fly zone", **look)
 
 
-def _draw_signal(panel: Any, coverage: CoverageMap, signal_db: Floats, scale: float) -> None:
+def draw_levels(panel: Any, coverage: CoverageMap, signal_db: Floats) -> None:
     stride = math.ceil(max(signal_db.shape) / 1000)
     image = _rgba(coverage, signal_db[::stride, ::stride], stride)
     extent = image_extent(coverage, stride)
@@ -66,6 +69,10 @@ def _draw_signal(panel: Any, coverage: CoverageMap, signal_db: Floats, scale: fl
         LineCollection(coverage.ground.rings(), colors=palette.DEAD, linewidths=0.8)
     )
     draw_zones(panel, coverage.scenario)
+
+
+def _draw_signal(panel: Any, coverage: CoverageMap, signal_db: Floats, scale: float) -> None:
+    draw_levels(panel, coverage, signal_db)
     points, working = coverage.sites
     _dots(panel, points[working], "working tower", 34 * scale, marker="^", color=palette.INK, lw=0)
     _dots(
@@ -93,7 +100,10 @@ def before_and_after(coverage: CoverageMap, after_db: Floats, scene: Scene) -> F
         title(panel, f"{name}: {coverage.share(signal):.1%} covered")
     if len(scene.checkpoints):
         left.plot(
-            *scene.checkpoints[:, :2].T, color=palette.PATROL, lw=1.2 * scale**0.5, label="route"
+            *np.insert(scene.checkpoints[:, :2], list(scene.handovers), np.nan, axis=0).T,
+            color=palette.PATROL,
+            lw=1.2 * scale**0.5,
+            label="route",
         )
     ring = {"edgecolor": "white", "linewidth": 0.8 * scale}
     for chosen, label, look in (
@@ -106,11 +116,12 @@ def before_and_after(coverage: CoverageMap, after_db: Floats, scene: Scene) -> F
     _dots(right, members, "ABS", 36 * scale**0.5, color=palette.ABS, **ring)
     _dots(right, scene.unserved, "unserved", 60 * scale, marker="X", color=palette.RED, **ring)
     left.set(xlim=(west, east), ylim=(south, north), ylabel="north (m)")
-    _keys(figure, left, right, coverage.scenario.radio.threshold_db)
+    _legend(figure, left, right)
+    draw_level_scale(figure, right, coverage.scenario)
     return figure
 
 
-def _keys(figure: Any, left: Any, right: Any, threshold_db: float) -> None:
+def _legend(figure: Any, left: Any, right: Any) -> None:
     entries: dict[str, Any] = {}
     for panel in (left, right):
         handles, labels = panel.get_legend_handles_labels()
@@ -118,9 +129,13 @@ def _keys(figure: Any, left: Any, right: Any, threshold_db: float) -> None:
     if entries:
         place = {"loc": "lower center", "bbox_to_anchor": (0.5, -0.055), "columnspacing": 1.2}
         figure.legend(entries.values(), entries, ncols=8, frameon=False, **place)
+
+
+def draw_level_scale(figure: Any, panel: Any, scenario: Scenario) -> None:
+    threshold_db = scenario.radio.threshold_db
     margins = np.linspace(-SHOWN_BELOW_DB, palette.SHOWN_ABOVE_DB, 300)
     colours = ListedColormap(palette.signal_colours(margins) / 255)
     scale = ScalarMappable(Normalize(*(threshold_db + margins[[0, -1]])), colours)
-    bar = figure.colorbar(scale, cax=right.inset_axes([1.03, 0.1, 0.035, 0.8]), extend="both")
-    bar.set_label(f"SINR (dB); covered from {threshold_db:g}")
+    bar = figure.colorbar(scale, cax=panel.inset_axes([1.03, 0.1, 0.035, 0.8]), extend="both")
+    bar.set_label(f"{level_name(scenario.radio)}; covered from {threshold_db:g}")
     bar.ax.axhline(threshold_db, color=palette.INK, linewidth=1.2)

@@ -12,7 +12,9 @@ from uav_coverage.flight.beacon import SERVING
 from uav_coverage.flight.envelope import ARRIVAL_M
 from uav_coverage.planning.schedule import MEMBERS
 from uav_coverage.radio.coverage import CoverageMap, LiveCoverage
+from uav_coverage.report.map_scores import correction_rmse_db, map_summary
 from uav_coverage.roles.messages import Station
+from uav_coverage.scenario.ground import demand_of
 from uav_coverage.sim.record import Record, Tracks
 from uav_coverage.sim.world import COMPLETE
 
@@ -100,8 +102,11 @@ def mission_outcome(record: Record, tracks: Tracks) -> Outcome:
     live.update(tracks.position[-1], tracks.station[-1], serving[-1], tolerance_m=0)
     stages[-1] = stage(stages[-1].time_s)
     restored = coverage.covered(live.signal_db) & ~before & coverage.ground.inside
-    errors = lengths(tracks.position[-1] - tracks.goal[-1])[serving[-1]]
-    short = short_stations(record)
+    errors = lengths(tracks.position[-1] - tracks.goal[-1])
+    on_station = np.flatnonzero(serving[-1] & (errors <= ARRIVAL_M))
+    errors = errors[on_station]
+    short, demand = short_stations(record), demand_of(record.scenario)
+    after = coverage.covered(live.signal_db)
     summary = {
         **_common(record, tracks, "mission"),
         "coverage_before": coverage.ground.share(before),
@@ -113,7 +118,12 @@ def mission_outcome(record: Record, tracks: Tracks) -> Outcome:
         "red_checkpoints": sum(detection.red for detection in record.detections.values()),
         "unserved_stations": sum(not station.vehicles for station in short),
         "reduced_stations": sum(bool(station.vehicles) for station in short),
+        "correction_rmse_db": correction_rmse_db(record, coverage),
+        **map_summary(record, coverage),
     }
-    on_station = np.flatnonzero(serving[-1])
+    if record.scenario.demand.points_m is not None:
+        summary.update(
+            demand_before=float(demand[before].sum()), demand_after=float(demand[after].sum())
+        )
     on_station = on_station[np.argsort(tracks.station[-1, on_station], kind="stable")]
     return Outcome(summary, coverage, live.signal_db, stages, on_station)

@@ -6,14 +6,18 @@ from typing import Any
 
 import numpy as np
 
+from uav_coverage.mapping.estimate import hole_polygons
 from uav_coverage.planning.bounds import fleet_bounds
 from uav_coverage.planning.pads import abs_vehicles
 from uav_coverage.report.charts import errors_and_paths, over_time
+from uav_coverage.report.estimate_maps import curve_figure, estimate_figure
 from uav_coverage.report.headlines import flight_cards, mission_cards, notices
 from uav_coverage.report.html import picture, render
+from uav_coverage.report.map_scores import coverage_curve
 from uav_coverage.report.maps import Scene, before_and_after
 from uav_coverage.report.outcome import Outcome, Summary, short_stations
 from uav_coverage.report.replay import flight_replay, mission_replay
+from uav_coverage.roles.map_policy import signal_map_of
 from uav_coverage.scenario.text import plain
 from uav_coverage.sim.record import Record, Tracks
 
@@ -35,6 +39,7 @@ def flight_page(record: Record, tracks: Tracks, summary: Summary) -> str:
         cards=flight_cards(summary, scenario),
         notices=notices(summary, scenario),
         maps=None,
+        mapped=[],
         over_time=picture(over_time(tracks, scenario, [])),
         paths=picture(
             errors_and_paths(tracks, scenario, np.ones(len(tracks.vehicles), dtype=bool))
@@ -58,7 +63,27 @@ def _scene(record: Record, tracks: Tracks, outcome: Outcome) -> Scene:
         np.array([detection.red for detection in detections], dtype=bool),
         [position[station == number] for number in np.unique(station)],
         np.reshape([s.centre for s in record.stations.values() if not s.vehicles], (-1, 3)),
+        (np.flatnonzero(np.diff([detection.vehicle for detection in detections])) + 1).tolist(),
     )
+
+
+def _mapped(record: Record, outcome: Outcome) -> list[tuple[str, str]]:
+    """The pictures of the `map` policy, each with its description."""
+    if record.estimate is None:
+        return []
+    scenario, summary, signal = record.scenario, outcome.summary, signal_map_of(record.estimate)
+    holes = hole_polygons(scenario, signal.level_db)
+    samples = np.array([sample.position for sample in record.samples])
+    curve = coverage_curve(outcome.coverage, signal, 2 * summary["abs_count"] + 4)
+    share = summary["demand_after" if "demand_after" in summary else "coverage_after"]
+    of_what = "demand" if "demand_after" in summary else "area"
+    return [
+        (picture(estimate_figure(outcome.coverage, signal, holes, samples)), "The estimated map"),
+        (
+            picture(curve_figure(curve, summary["abs_count"], share, of_what)),
+            "Coverage against drones",
+        ),
+    ]
 
 
 def mission_page(record: Record, tracks: Tracks, outcome: Outcome) -> str:
@@ -69,7 +94,10 @@ def mission_page(record: Record, tracks: Tracks, outcome: Outcome) -> str:
         name=scenario.name,
         facts=[
             f"{coverage.ground.area_m2 / 1e6:,.2f} km²",
-            f"{coverage.sites.working.sum():,} of {len(coverage.sites.working):,} towers working",
+            f"{coverage.sites.working.sum():,} of {len(coverage.sites.working):,} towers working"
+            if scenario.radio.map_grid is None
+            else "a gridded radio map",
+            f"{scenario.radio.profile} radio",
             f"{scenario.policy} policy",
             f"{scenario.radio.swarm} swarms",
             f"{scenario.flight.law} law",
@@ -82,6 +110,7 @@ def mission_page(record: Record, tracks: Tracks, outcome: Outcome) -> str:
         over_time=picture(over_time(tracks, scenario, outcome.stages)),
         paths=picture(errors_and_paths(tracks, scenario, is_abs)) if is_abs.any() else None,
         replay=mission_replay(record, tracks, outcome),
+        mapped=_mapped(record, outcome),
         short=short_stations(record),
         bounds=fleet_bounds(scenario, coverage.ground.outline),
         abs_count=outcome.summary["abs_count"],

@@ -53,7 +53,7 @@ def mission_replay(record: Record, tracks: Tracks, outcome: Outcome) -> dict[str
             [coverage.sites.points.round(1), coverage.sites.working]
         ).tolist(),
         "checkpoints": [
-            [d.time_s, round(d.position[0], 1), round(d.position[1], 1), d.red]
+            [d.time_s, round(d.position[0], 1), round(d.position[1], 1), d.red, d.vehicle]
             for _, d in sorted(record.detections.items())
         ],
         "stations": [

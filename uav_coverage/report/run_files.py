@@ -3,15 +3,19 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
+import shapely
 
 from uav_coverage.formats.legs import COLUMNS
+from uav_coverage.mapping.estimate import hole_polygons
 from uav_coverage.report.folder import REPORT, RUN_FILES, SUMMARY, fill
 from uav_coverage.report.outcome import Outcome, Summary, flight_summary, mission_outcome
 from uav_coverage.report.page import flight_page, mission_page
+from uav_coverage.roles.map_policy import signal_map_of
 from uav_coverage.scenario.text import to_yaml
 from uav_coverage.sim.record import Record, Tracks
 
@@ -29,6 +33,9 @@ def write_mission(record: Record, folder: Path) -> Summary:
         "tracks.csv": _tracks(tracks),
         REPORT: [mission_page(record, tracks, outcome)],
     }
+    if record.estimate is not None:
+        holes = hole_polygons(record.scenario, signal_map_of(record.estimate).level_db)
+        contents.update({"samples.csv": _samples(record), "holes.csv": _holes(holes)})
     fill(folder, contents, RUN_FILES)
     return outcome.summary
 
@@ -59,6 +66,18 @@ def _checkpoints(record: Record) -> Iterator[str]:
     for order, detection in sorted(record.detections.items()):
         x, y, _ = detection.position
         yield f"{order},{x:.3f},{y:.3f},{'R' if detection.red else 'B'}\n"
+
+
+def _samples(record: Record) -> Iterator[str]:
+    yield "t,vehicle,x,y,level_db\n"
+    for time_s, vehicle, (x, y, _), level_db in sorted(record.samples):
+        yield f"{time_s:.10g},{vehicle},{x:.3f},{y:.3f},{level_db:.2f}\n"
+
+
+def _holes(holes: Sequence[Any]) -> Iterator[str]:
+    yield "hole,area_m2,wkt\n"
+    for number, hole in enumerate(holes, 1):
+        yield f'{number},{hole.area:.0f},"{shapely.to_wkt(hole, rounding_precision=2)}"\n'
 
 
 def _stations(outcome: Outcome, tracks: Tracks) -> Iterator[str]:

@@ -11,7 +11,7 @@ from uav_coverage.flight import beacon
 from uav_coverage.flight.pilot import Actions, Pilots, Senses
 from uav_coverage.planning.pads import lift_off_m, patrol_vehicles
 from uav_coverage.roles.messages import Command, Measurement, Message, Status
-from uav_coverage.roles.patrol import PatrolDuty
+from uav_coverage.roles.patrol import PatrolDuty, StreamingDuty
 from uav_coverage.scenario.settings import Scenario
 
 
@@ -25,8 +25,9 @@ class Crew:
         self._scenario = scenario
         self._rows = {vehicle: row for row, vehicle in enumerate(vehicles)}
         self._pilots = Pilots(scenario, vehicles)
+        duty = StreamingDuty if scenario.policy == "map" else PatrolDuty
         self._patrols = {
-            vehicle: PatrolDuty(scenario, vehicle, self._pilots, self._rows[vehicle])
+            vehicle: duty(scenario, vehicle, self._pilots, self._rows[vehicle])
             for vehicle in patrol_vehicles(scenario)
             if vehicle in self._rows
         }
@@ -67,10 +68,10 @@ class Crew:
         if pilots.own[row, beacon.STATE] == beacon.PARKED:
             pilots.start(row, now, position, lift_off_m(self._scenario))
         pilots.head_for(row, now, np.array(command.goal), command.mates, command.weights)
-        pilots.own[row, [beacon.STATE, beacon.STATION]] = beacon.FLYING, command.station
+        pilots.own[row, beacon.STATION] = command.station  # one that serves goes on, as it moves
         self._under_way[row] = True
 
     def _status(self, row: int, now: float, position: Floats) -> Status:
-        fields = self._pilots.own[row, [beacon.VEHICLE, beacon.STATE, beacon.STATION]]
-        vehicle, state, station = map(int, fields)
+        vehicle, station = map(int, self._pilots.own[row, [beacon.VEHICLE, beacon.STATION]])
+        state = beacon.FLYING if self._under_way[row] else beacon.SERVING
         return Status(now, vehicle, state, station, as_vector(position))

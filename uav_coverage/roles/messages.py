@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from typing import NamedTuple, Union
 
+from uav_coverage.arrays import Floats
 from uav_coverage.scenario.settings import Vector
 
 NO_CHECKPOINT = -1
@@ -26,7 +27,7 @@ class Measurement(NamedTuple):
     vehicle: int
     checkpoint: int
     sample: int
-    sinr_db: float
+    level_db: float
 
 
 class Detection(NamedTuple):
@@ -34,8 +35,24 @@ class Detection(NamedTuple):
     checkpoint: int
     vehicle: int
     position: Vector
-    sinr_db: float
+    level_db: float
     red: bool
+
+
+class Sample(NamedTuple):
+    time_s: float
+    vehicle: int
+    position: Vector
+    level_db: float
+
+
+class Estimate(NamedTuple):
+    time_s: float
+    corner: Vector
+    cell_m: float
+    columns: int
+    level_db: Floats
+    sigma_db: Floats
 
 
 class Station(NamedTuple):
@@ -80,4 +97,4 @@ class Progress(NamedTuple):
     finished: bool
 
 
-Message = Union[Probe, Measurement, Detection, Station, Command, Status, Progress]
+Message = Union[Probe, Measurement, Detection, Sample, Estimate, Station, Command, Status, Progress]

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from uav_coverage.geo.grid import Grid
 from uav_coverage.scenario.values import (
     COORDINATE,
     FAR_M,
@@ -21,7 +22,7 @@ from uav_coverage.scenario.values import (
 )
 
 FORMAT = 1
-POLICIES = ("online", "offline")
+POLICIES = ("online", "offline", "map")
 PROCESSES = ("sequential", "matern1", "matern2")
 LAWS = ("safe", "paper")
 MAX_VEHICLES = 10_000
@@ -35,6 +36,7 @@ DECIBELS = Number(-200, 200)
 HEIGHT = Number(0, 10_000)
 DURATION = Number(0, 1e7)
 VELOCITY = Row("[east, north, up]", (Number(-50, 50),) * 3)
+GRID = Record(Grid, {"corner_m": POINT, "cell_m": Number(0.5, FAR_M), "rows": ListOf(Text(), 1)})
 
 
 class Disc(NamedTuple):
@@ -78,6 +80,9 @@ class Area:
         "Where (0, 0) lies on Earth. Unset: the middle of the area file or of the towers.",
     )
     cell_m: float = setting(10, Number(0.5, 10_000), "Cell of the raster that scores coverage.")
+    buildings: Grid | None = setting(
+        None, GRID, "Cells marked 1 are not scored. A radio map sets it."
+    )
 
 
 @dataclass(frozen=True)
@@ -112,12 +117,18 @@ class Failures:
 
 @dataclass(frozen=True)
 class Radio:
-    """The signal model; [the method](method.md#radio) gives its formulas."""
+    """The signal model; [radio](radio.md) gives its formulas, and each profile's values."""
 
-    threshold_db: float = setting(11.3, DECIBELS, "SINR that counts as covered, as `--threshold`.")
+    profile: str = setting(
+        "paper", Choice(("paper", "uma", "rma")), "The paper's model, or 3GPP's urban or rural one."
+    )
+    metric: str = setting("sinr", Choice(("sinr", "rsrp")), "What the threshold applies to.")
+    threshold_db: float = setting(11.3, DECIBELS, "Level that counts as covered, as `--threshold`.")
     noise_dbm: float = setting(-11.6, DECIBELS, "Effective noise, reference loss included. Fitted.")
     interference: float = setting(0, SHARE, "Share of the other towers' power that interferes.")
-    tower_exponent: float = setting(2.2, Number(1.5, 6), "Path-loss exponent of tower links.")
+    tower_exponent: float = setting(
+        2.2, Number(1.5, 6), "`paper`: path-loss exponent of tower links."
+    )
     nakagami_m: float = setting(
         3, Number(0.5, 1e6), "Fading of the patrol's samples; 1 is Rayleigh."
     )
@@ -125,7 +136,21 @@ class Radio:
     user_height_m: float = setting(1.5, HEIGHT, "Height at which the ABSs' coverage is scored.")
     abs_power_dbm: float = setting(37, DECIBELS, "Transmit power of an ABS.")
     abs_gain_db: float = setting(7.9, DECIBELS, "Extra gain of ABS links. Fitted.")
-    abs_exponent: float = setting(2, Number(1.5, 6), "Path-loss exponent of ABS links.")
+    abs_exponent: float = setting(2, Number(1.5, 6), "`paper`: path-loss exponent of ABS links.")
+    tower_gain_db: float = setting(0, DECIBELS, "Antenna gain of a tower.")
+    frequency_ghz: float = setting(2, Number(0.4, 30), "`uma`, `rma`: carrier frequency.")
+    abs_beamwidth_deg: float = setting(
+        80, Number(10, 180), "`uma`, `rma`: half-power width of an ABS's downward beam."
+    )
+    resource_blocks: int = setting(
+        100, Number(1, 275, whole=True), "`rsrp`: power is spread over 12 subcarriers in each."
+    )
+    shadowing_db: float = setting(0, Number(0, 20), "Standard deviation of the towers' shadowing.")
+    shadowing_distance_m: float = setting(50, Number(1, FAR_M), "Its correlation distance.")
+    map_file: str | None = setting(
+        None, FileName(), "A gridded RSRP map in place of the towers, as `--radio-map`."
+    )
+    map_grid: Grid | None = setting(None, GRID, "Such a map, written out; `-` is a building.")
     swarm: str = setting(
         "comp",
         Choice(("comp", "footprint")),
@@ -147,9 +172,49 @@ class Patrol:
     """The UAVs that look for holes."""
 
     count: int = setting(1, Number(0, 32, whole=True), "Patrols; they split the route.")
+    route: str | None = setting(
+        None,
+        Choice(("nearest", "improved")),
+        "`improved`: a sector a patrol, then 2-opt and Or-opt. Unset: that for `map` only.",
+    )
+    gap_share: float = setting(
+        0.5,
+        Number(0.2, 100),
+        "`improved` adds checkpoints on ground further from the route than this share of their "
+        "mean spacing.",
+    )
     height_m: float = setting(25, Number(5, 10_000), "Flying and measuring height.")
     samples: int = setting(
         16, Number(1, 1000, whole=True), "Samples averaged at a checkpoint, one a control step."
+    )
+
+
+@dataclass(frozen=True)
+class Map:
+    """The `map` policy; see [placement from a map](map.md)."""
+
+    target: float | None = setting(None, SHARE, "Stop once this coverage is expected.")
+    least_gain: float | None = setting(
+        None,
+        Number(0, 10),
+        "Stop once a drone adds less than this share of a single's footprint. "
+        "Unset: 0.2, or 0.01 if you change `fleet.size` or set `map.target`.",
+    )
+    move_gain: float = setting(0.1, Number(0, 100), "Likewise, what moving a station must add.")
+    period_s: float = setting(8, Number(1, 1e6), "Time between revisions of the map and the plan.")
+    sample_spacing_m: float = setting(15, Number(1, 1000), "Flight averaged into one sample.")
+    cell_m: float = setting(20, Number(1, 10_000), "Cell of the estimate; larger in large areas.")
+
+
+@dataclass(frozen=True)
+class Demand:
+    """Who needs coverage. Without any, all ground counts alike."""
+
+    file: str | None = setting(None, FileName(), "CSV or GeoJSON of points, as `--demand`.")
+    points_m: tuple[Vector, ...] | None = setting(
+        None,
+        ListOf(Row("[x, y, weight]", (COORDINATE, COORDINATE, Number(0, 1e12)))),
+        "Points in local metres.",
     )
 
 
@@ -192,19 +257,13 @@ class Formation:
     )
 
 
-PROFILES = {
-    "paper": dict(speed_mps=20.0, accel_mps2=5.0, climb_mps=20.0, descent_mps=20.0, lag_s=0.0),
-    "quad": dict(speed_mps=10.0, accel_mps2=2.8, climb_mps=2.5, descent_mps=1.5, lag_s=0.6),
-}
-
-
 @dataclass(frozen=True)
 class Vehicle:
     """Limits on the motion that every vehicle achieves. The profile fills those that are unset."""
 
     profile: str = setting(
         "paper",
-        Choice(tuple(PROFILES)),
+        Choice(("paper", "quad")),
         "`paper`: the defaults below. `quad`, a stock ArduCopter: 10, 2.8, 2.5, 1.5 and 0.6.",
     )
     speed_mps: float = setting(20, Number(0.5, 100), "Top speed.")
@@ -302,7 +361,7 @@ class Scenario:
     policy: str = setting(
         "online",
         Choice(POLICIES),
-        "`online` dispatches during the patrol, `offline` after it. As `--policy`.",
+        "The paper's rule during the patrol or after it, or placement from a map. As `--policy`.",
     )
     area: Area = field(default_factory=Area)
     towers: Towers = field(default_factory=Towers)
@@ -310,6 +369,8 @@ class Scenario:
     radio: Radio = field(default_factory=Radio)
     checkpoints: Checkpoints = field(default_factory=Checkpoints)
     patrol: Patrol = field(default_factory=Patrol)
+    map: Map = field(default_factory=Map)
+    demand: Demand = field(default_factory=Demand)
     fleet: Fleet = field(default_factory=Fleet)
     formation: Formation = field(default_factory=Formation)
     vehicle: Vehicle = field(default_factory=Vehicle)

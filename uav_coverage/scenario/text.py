@@ -11,7 +11,8 @@ from typing import Any
 import yaml
 
 from uav_coverage.errors import InputError
-from uav_coverage.scenario.settings import FORMAT, PROFILES, Scenario
+from uav_coverage.scenario.profiles import with_profiles
+from uav_coverage.scenario.settings import FORMAT, Scenario
 from uav_coverage.scenario.values import FileName, suggestion
 
 MAX_DEPTH = 20
@@ -171,10 +172,9 @@ def parse_assignment(assignment: str) -> tuple[str, object]:
 
 
 def with_settings(scenario: Scenario, settings: Mapping[str, Any]) -> Scenario:
-    """A copy with checked settings applied. A profile resets the limits that it defines."""
-    profile = PROFILES.get(settings.get("vehicle.profile", ""), {})
+    """A copy with checked settings applied. A profile resets the keys that it defines."""
     top: dict[str, Any] = {}
-    for key, value in {**{f"vehicle.{k}": v for k, v in profile.items()}, **settings}.items():
+    for key, value in with_profiles(settings).items():
         section, _, leaf = key.rpartition(".")
         if section:
             top[section] = replace(top.get(section, getattr(scenario, section)), **{leaf: value})
@@ -202,4 +202,6 @@ _Dumper.add_representer(list, _Dumper.represent_list)
 
 
 def to_yaml(scenario: Scenario) -> str:
-    return yaml.dump(plain(scenario), Dumper=_Dumper, sort_keys=False, allow_unicode=True)
+    return yaml.dump(
+        plain(scenario), Dumper=_Dumper, sort_keys=False, allow_unicode=True, width=10**6
+    )

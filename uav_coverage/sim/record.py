@@ -11,7 +11,15 @@ import numpy as np
 from uav_coverage.arrays import Floats, Ints, lengths
 from uav_coverage.flight.beacon import PARKED
 from uav_coverage.flight.envelope import ARRIVAL_M
-from uav_coverage.roles.messages import Command, Detection, Message, Progress, Station
+from uav_coverage.roles.messages import (
+    Command,
+    Detection,
+    Estimate,
+    Message,
+    Progress,
+    Sample,
+    Station,
+)
 from uav_coverage.scenario.settings import Scenario
 from uav_coverage.sim.sky import Snapshot
 from uav_coverage.sim.world import INTERRUPTED
@@ -49,7 +57,7 @@ class Glance(NamedTuple):
 
 
 class Record:
-    LISTENS_TO = (Detection, Station, Command, Progress)
+    LISTENS_TO = (Detection, Sample, Estimate, Station, Command, Progress)
 
     def __init__(self, scenario: Scenario, engine: str) -> None:
         self.scenario, self.engine = scenario, engine
@@ -59,6 +67,9 @@ class Record:
         self.commands: dict[int, Command] = {}
         """The latest for each vehicle."""
         self.progress: Progress | None = None
+        self.samples: list[Sample] = []
+        self.estimate: Estimate | None = None
+        self.moves = 0
         self.latest: Snapshot | None = None
         self._started = time.monotonic()
         self._first = np.zeros((0, 11))
@@ -84,7 +95,12 @@ class Record:
             if isinstance(message, Detection):
                 self.detections[message.checkpoint] = message
             elif isinstance(message, Station):
+                self.moves += message.station in self.stations
                 self.stations[message.station] = message
+            elif isinstance(message, Sample):
+                self.samples.append(message)
+            elif isinstance(message, Estimate):
+                self.estimate = message
             elif isinstance(message, Command):
                 self.commands[message.vehicle] = message
             elif isinstance(message, Progress):

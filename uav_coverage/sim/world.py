@@ -6,12 +6,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from uav_coverage.arrays import Floats, Stream, generator
 from uav_coverage.flight.envelope import ARRIVAL_M
 from uav_coverage.patrol.route import route_of
-from uav_coverage.planning.pads import pads_of, vehicle_numbers
-from uav_coverage.radio.links import Network, decibels
+from uav_coverage.planning.pads import pads_of, patrol_vehicles, vehicle_numbers
+from uav_coverage.radio.budget import decibels
+from uav_coverage.radio.links import Network
 from uav_coverage.radio.towers import sites_of
-from uav_coverage.roles.messages import Measurement, Message, Probe, Progress
+from uav_coverage.roles.messages import NO_CHECKPOINT, Measurement, Message, Probe, Progress
 from uav_coverage.scenario.settings import Scenario
 from uav_coverage.sim.duration import steps_per_snapshot, time_limit_s
 from uav_coverage.sim.sky import Sensing, Sky, Snapshot
@@ -39,6 +41,10 @@ class World:
         self._snapshot_steps = steps_per_snapshot(scenario)
         self._parked_steps = round(PARKED_PERIOD_S * scenario.flight.rate_hz)
         self._everyone = np.array(sorted(vehicle_numbers(scenario).values()), dtype=np.int64)
+        self._fading = {
+            vehicle: generator(scenario.seed, Stream.FADING_UNDER_WAY, patrol)
+            for patrol, vehicle in enumerate(patrol_vehicles(scenario))
+        }
         self._finished = False
 
     def ending(self) -> str | None:
@@ -63,7 +69,12 @@ class World:
             if isinstance(message, Progress):
                 self._finished = message.finished
             elif isinstance(message, Probe):
-                point = self._route[message.checkpoint, None, :2]
-                samples = decibels(self._network.sampled_sinr(point, message.checkpoint)[0])
-                outbox.append(Measurement(*message, float(samples[message.sample])))
+                outbox.append(Measurement(*message, float(decibels(self._level(message)))))
         return outbox
+
+    def _level(self, probe: Probe) -> Floats:
+        if probe.checkpoint == NO_CHECKPOINT:
+            point = self.sky.motion.position[probe.vehicle, None, :2]
+            return self._network.passing_level(point, self._fading[probe.vehicle])[0]
+        point = self._route[probe.checkpoint, None, :2]
+        return self._network.sampled_level(point, probe.checkpoint)[0, probe.sample]

@@ -16,7 +16,7 @@ from uav_coverage.report.html import render
 from uav_coverage.report.plotting import DPI, data_url, rendered
 from uav_coverage.scenario.text import Entry
 from uav_coverage.scenario.values import suggestion
-from uav_coverage.studies import paper
+from uav_coverage.studies import paper, policies
 from uav_coverage.studies.journal import JOURNAL, holds_a_study, open_journal
 from uav_coverage.studies.presenting import Section, Study
 from uav_coverage.studies.results import Results
@@ -26,9 +26,10 @@ from uav_coverage.studies.trial import MAX_TRIALS
 
 FORMAT = 1
 DEFAULT_TRIALS = 2000
-NAMED = {
+NAMED: dict[str, list[paper.Design]] = {
     **{design.__name__: [design] for design in paper.EXPERIMENTS},
     "paper": [*paper.EXPERIMENTS, paper.case_study],
+    "policies": [policies.policies],
 }
 _FIGURES = [*NAMED, "heat_map_regular", "heat_map_sparse", "sweep"]
 _OUTPUTS = [SUMMARY, REPORT, "results.csv", "medians.csv"]
@@ -43,7 +44,9 @@ class Conducted(NamedTuple):
 
 def _studies(name: str, user: Sequence[Entry]) -> tuple[list[Study], int | None]:
     if name in NAMED:
-        return [design(user) for design in NAMED[name]], None
+        return [
+            design(user) for design in NAMED[name]
+        ], policies.TRIALS if name == "policies" else None
     if not (Path(name).suffix or os.path.isfile(name)):
         raise InputError(f"'{name}' is neither a study nor a file; {suggestion(name, NAMED)}")
     study, trials = read_sweep(Path(name), user)

@@ -14,8 +14,9 @@ from uav_coverage.arrays import Bools, Floats, Stream, generator
 from uav_coverage.patrol.route import checkpoints_of, nearest_neighbour_order, route_of
 from uav_coverage.planning.deploy import Deployment
 from uav_coverage.planning.schedule import Scheduler
+from uav_coverage.radio.budget import corrected_db, decibels
 from uav_coverage.radio.coverage import CoverageMap
-from uav_coverage.radio.links import linear
+from uav_coverage.report.map_scores import hole_iou
 from uav_coverage.scenario.ground import base_of
 
 GRID_SIDE = 7
@@ -28,13 +29,15 @@ class Plan(NamedTuple):
     stations: list[Floats]
     completion_s: float
     """As the paper models it: flight at top speed, with no acceleration, climb or hovering."""
+    hole_iou: float = math.nan
 
 
 def _papers_rule(coverage: CoverageMap, route: Floats, wait: bool = False) -> Plan:
     """One patrol labels the route, and the mission's scheduler and slot book answer."""
     scenario, base = coverage.scenario, base_of(coverage.scenario)
-    samples = coverage.network.sampled_sinr(route, 0)
-    red = samples.sum(axis=1) / samples.shape[1] < linear(scenario.radio.threshold_db)
+    samples = coverage.network.sampled_level(route, 0)
+    heard_db = decibels(samples.sum(axis=1) / samples.shape[1])
+    red = corrected_db(scenario, heard_db) < scenario.radio.threshold_db
     scheduler, deployment = Scheduler(len(route)), Deployment(scenario, route)
     placed = [deployment.place(np.array(at), kind) for at, kind in scenario.formation.stations]
     decided_at, wanted = [], []
@@ -85,9 +88,22 @@ def _starting_at(start: str, coverage: CoverageMap) -> Plan:
     return _papers_rule(coverage, points)
 
 
+def _from_map(method: str, coverage: CoverageMap) -> Plan:
+    from uav_coverage.studies import mapped
+
+    scenario = coverage.scenario
+    deployment = Deployment(scenario, np.zeros((0, 2)))
+    signal = mapped.surveyed(scenario)
+    wanted = [*scenario.formation.stations, *mapped.PLACEMENTS[method](coverage, signal)]
+    placed = [deployment.place(np.array(at), kind).slots for at, kind in wanted]
+    route, stations = route_of(scenario)[:, :2], [slots for slots in placed if len(slots)]
+    return Plan(route, np.zeros(0, dtype=bool), stations, math.nan, hole_iou(coverage, signal))
+
+
 METHODS: dict[str, Callable[[CoverageMap], Plan]] = {
     "online": partial(_scheduled, False),
     "offline": partial(_scheduled, True),
+    **{name: partial(_from_map, name) for name in ("map", "kmeans", "spiral", "optimum")},
     "towers": _tower_sites,
     "grid": _grid,
     **{start: partial(_starting_at, start) for start in STARTS},

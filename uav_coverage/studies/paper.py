@@ -85,8 +85,8 @@ def recovery(user: Sequence[Entry]) -> Study:
     def present(results: Results) -> Section:
         return Section(
             "Recovery",
-            "The published figures correspond to the footprint model, in which a tetrahedron serves "
-            "only a single's disc. Under comp its four powers add.",
+            "The published figures correspond to the footprint model, in which a tetrahedron "
+            "serves only a single's disc. Under comp its four powers add.",
             {"recovery": box_figure(results, cases, MAIN_MEASURES, PUBLISHED, lambda c: c.name)},
             [medians_table(results, cases, MAIN_MEASURES, PUBLISHED)],
         )
@@ -160,10 +160,11 @@ def order(user: Sequence[Entry]) -> Study:
         )
         return Section(
             "Visiting order",
-            "Each trial flies one set of checkpoints from six starts. The first table is the first "
-            f"trial ({results.first(cases[0]).coverage_before:.2%} covered before), beside the paper's "
-            f"Table II, which is another network (56.58%). Within a trial the starts differ by a median of "
-            f"{counts:g} ABSs and {100 * shares:.1f} points of coverage; in Table II, by 9 and 4.8.",
+            "Each trial flies one set of checkpoints from six starts. The first table is the "
+            f"first trial ({results.first(cases[0]).coverage_before:.2%} covered before), beside "
+            "the paper's Table II, which is another network (56.58%). Within a trial the starts "
+            f"differ by a median of {counts:g} ABSs and {100 * shares:.1f} points of coverage; "
+            "in Table II, by 9 and 4.8.",
             {
                 "order": box_figure(
                     results, cases, measures, {}, lambda c: c.method.replace("-", "-\n")
@@ -247,7 +248,8 @@ def bounds(user: Sequence[Entry]) -> Study:
             "Bounds",
             "Theorem 1 bounds the ABSs that cover the whole area with no tower at all. A recovery "
             "fills only holes, so it may need fewer. The published 3 to 80 takes a larger radius: "
-            f"on 1 km², {PUBLISHED_RADIUS_M} m gives {least:.1f} singles to {4 * math.floor(most)} ABSs in tetrahedra.",
+            f"on 1 km², {PUBLISHED_RADIUS_M} m gives {least:.1f} singles to "
+            f"{4 * math.floor(most)} ABSs in tetrahedra.",
             {"bounds": figure},
             [
                 Table(["Stations", "Radius (m)", "At least", "At most"], rows),
@@ -276,7 +278,7 @@ def case_study(user: Sequence[Entry]) -> Study:
             rows += [[case.name, *ours], [f"{case.name}, published", *theirs]]
         return Section(
             "First case study",
-            "The first trial of the regular and of the sparse network. The paper's are other draws.",
+            "The first trial of each network. The paper's are other draws.",
             figures,
             [Table(["Network", "Checkpoints", "Red", "Before", "After", "ABSs"], rows)],
         )

@@ -22,6 +22,7 @@ LABELS = {
     "abs_count": ("ABSs", ",.4g"),
     "gain_per_abs_m2": ("Gain per ABS (m²)", ",.0f"),
     "checkpoints": ("Checkpoints", ",.4g"),
+    "hole_iou": ("Hole IoU", ".2f"),
     "completion_s": ("Completion time (s)", ",.0f"),
 }
 SERIES_COLOURS = (palette.BLUE, "#e08214", palette.PATROL, palette.ABS)
@@ -76,7 +77,7 @@ def box_figure(
     tick: Callable[[Case], str],
     axis_label: str = "",
 ) -> Figure:
-    """A panel a measure, a group a tick, a colour a swarm model. Whiskers hold 90% of the trials."""
+    """A panel a measure, a group a tick, a colour a swarm. Whiskers hold 90% of the trials."""
     ticks = list(dict.fromkeys(map(tick, cases)))
     swarms = sorted({case.key[2] for case in cases}, reverse=True)
     crowded = sum(max(map(len, label.split("\n"))) + 2 for label in ticks) > 135 / len(measures)

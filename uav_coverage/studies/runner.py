@@ -26,6 +26,8 @@ ATTEMPTS = 3
 
 
 def _batch_size(case: Case) -> int:
+    if case.scenario.policy == "map":
+        return 1
     return max(1, min(200, BATCH_CELLS // ground_of(case.scenario.area).cell_count))
 
 
@@ -43,9 +45,8 @@ class Runner:
     def _missing(self) -> Iterator[tuple[str, range]]:
         for key, case in self._cases.items():
             done, size = set(self._journal.done.get(key, ())), _batch_size(case)
-            for (is_done, _), group in groupby(
-                range(self._trials), lambda t: (t in done, t // size)
-            ):
+            marks = [(trial in done, trial // size) for trial in range(self._trials)]
+            for (is_done, _), group in groupby(range(self._trials), marks.__getitem__):
                 if not is_done:
                     trials = list(group)
                     yield key, range(trials[0], trials[-1] + 1)
@@ -63,7 +64,8 @@ class Runner:
                 return
             try:
                 with workers(jobs, scheduler) as (executor, window):
-                    return self._run_on(executor, window, watch, stop)
+                    self._run_on(executor, window, watch, stop)
+                return
             except BrokenExecutor:
                 continue
         raise EngineError("worker processes keep dying; if memory is short, lower --jobs")

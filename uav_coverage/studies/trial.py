@@ -37,6 +37,7 @@ class Trial(NamedTuple):
     checkpoints: int
     red_checkpoints: int
     completion_s: float
+    hole_iou: float
     seed: int
 
 
@@ -45,9 +46,15 @@ def run_trial(scenario: Scenario, method: str) -> Trial:
     plan = METHODS[method](coverage)
     before, after = map(coverage.ground.share, coverage.before_and_after(plan.stations))
     sizes = [len(slots) for slots in plan.stations]
-    gain = (after - before) * coverage.ground.area_m2 / sum(sizes) if sizes else math.nan
-    counts = sizes.count(1), sizes.count(4), len(plan.red), int(plan.red.sum())
-    return Trial(before, after, sum(sizes), gain, *counts, plan.completion_s, scenario.seed)
+    gain = (
+        (after - before) * coverage.ground.cell_count * coverage.ground.cell_m**2 / sum(sizes)
+        if sizes
+        else math.nan
+    )
+    counts = sizes.count(1), sizes.count(4), len(plan.route), int(plan.red.sum())
+    return Trial(
+        before, after, sum(sizes), gain, *counts, plan.completion_s, plan.hole_iou, scenario.seed
+    )
 
 
 def run_trials(case: Case, trials: range) -> list[Trial]:

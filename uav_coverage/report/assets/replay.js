@@ -85,7 +85,10 @@
       if (working) mark(v, [x, y], "triangle", 9 * size, colours.ink, colours.ink);
       else mark(v, [x, y], "cross", 6 * size, colours.dead, colours.dead);
     }
-    line(v, data.checkpoints.map((c) => c.slice(1, 3)), colours.patrol, 2 * size, 0.45);
+    for (const patrol of new Set(data.checkpoints.map((c) => c[4]))) {
+      const stretch = data.checkpoints.filter((c) => c[4] === patrol);
+      line(v, stretch.map((c) => c.slice(1, 3)), colours.patrol, 2 * size, 0.45);
+    }
     for (const [when, x, y, red] of data.checkpoints) {
       if (when > time) mark(v, [x, y], "disc", 6 * size, "#fff", colours.patrol);
       else mark(v, [x, y], red ? "square" : "disc", 10 * size, red ? colours.red : colours.blue, "#fff");

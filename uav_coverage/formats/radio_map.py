@@ -1,0 +1,86 @@
+"""A gridded RSRP map: `x,y,rsrp_dbm` at cell centres, in metres. No value means a building."""
+
+from __future__ import annotations
+
+import math
+from array import array
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from uav_coverage.arrays import Floats
+from uav_coverage.errors import InputError
+from uav_coverage.formats.table import MISSING, number, open_table, plain_name
+from uav_coverage.geo.grid import Grid, rows_of
+from uav_coverage.scenario.values import FAR_M
+
+MAX_CELLS = 4_000_000
+_LEVELS = {"rsrp", "dbm", "signal", "level", "rss"}
+
+
+def _recognise(cells: Sequence[str]) -> list[int] | None:
+    names = [plain_name(cell).removesuffix("_m") for cell in cells]
+    if "x" not in names or "y" not in names:
+        return None
+    levels = [i for i, name in enumerate(names) if _LEVELS & set(name.split("_"))]
+    if len(levels) != 1:
+        found = " and ".join(repr(cells[i]) for i in levels) or "none"
+        raise ValueError(f"expected one column of levels, such as rsrp_dbm; found {found}")
+    return [names.index("x"), names.index("y"), levels[0]]
+
+
+def _cell(x: str, y: str, level: str) -> list[float]:
+    value = math.nan if level.lower() in {*MISSING, "nan"} else number(level, "the level")
+    if not -300 <= value <= 30 and value == value:
+        raise ValueError(f"the level {value:g} is no RSRP in dBm")
+    place = [number(x, "x"), number(y, "y")]
+    if max(map(abs, place)) > FAR_M / 2:
+        raise ValueError("x and y must be local metres; subtract the map's corner from them")
+    return [*place, value]
+
+
+def _read_cells(path: Path) -> Floats:
+    values = array("d")
+    with open_table(path, _recognise, "the header x,y,rsrp_dbm") as table:
+        for row in table.rows:
+            try:
+                table.check_width(row)
+                if len(values) >= 4 * MAX_CELLS:
+                    raise ValueError(f"over {MAX_CELLS:,} cells; crop the map or make it coarser")
+                values.extend([*_cell(*map(row.cell, table.layout)), row.line])
+            except ValueError as error:
+                raise InputError(f"{path}, line {row.line}: {error}") from None
+    return np.array(values).reshape(-1, 4)
+
+
+def read_radio_map(path: Path) -> tuple[Grid, Grid]:
+    """The levels, and the buildings (1) among them. A cell without a row is a building too."""
+    cells = _read_cells(path)
+    if np.isnan(cells[:, 2]).all() or len(cells) < 2:
+        raise InputError(f"{path}: a map needs at least two cells, and a level")
+    points, low = cells[:, :2], cells[:, :2].min(axis=0)
+    steps = np.concatenate([np.diff(np.unique(axis.round(3))) for axis in points.T])
+    cell_m = float(np.median(steps)) if len(steps) else 1.0
+    if cell_m < 0.5:
+        raise InputError(f"{path}: its cells are {cell_m:g} apart; x and y must be metres")
+    place = np.rint((points - low) / cell_m).astype(np.int64)
+    if math.prod((place.max(axis=0) + 1).tolist()) > MAX_CELLS:
+        raise InputError(f"{path}: it spans over {MAX_CELLS:,} cells of {cell_m:g} m; crop it")
+    repeated = np.ones(len(place), dtype=bool)
+    repeated[np.unique(place, axis=0, return_index=True)[1]] = False
+    for wrong, cause in (
+        (
+            np.abs(points - low - place * cell_m).max(axis=1) > cell_m / 10,
+            f"off the {cell_m:g} m grid",
+        ),
+        (repeated, "a second value for one cell"),
+    ):
+        if wrong.any():
+            raise InputError(f"{path}, line {cells[wrong.argmax(), 3]:.0f}: {cause}")
+    levels = np.full(place.max(axis=0)[::-1] + 1, np.nan)
+    levels[place[:, 1], place[:, 0]] = cells[:, 2]
+    corner = float(low[0] - cell_m / 2), float(low[1] - cell_m / 2)
+    return Grid(corner, cell_m, rows_of(levels)), Grid(
+        corner, cell_m, rows_of(np.isnan(levels) * 1.0)
+    )

@@ -1,0 +1,1 @@
+"""Signal maps with uncertainty, and their holes, from samples alone."""
