@@ -9,7 +9,7 @@ from pyproj import Geod
 
 from uav_coverage import InputError, load_scenario
 from uav_coverage.formats.legs import read_legs
-from uav_coverage.formats.points import read_towers
+from uav_coverage.formats.points import read_demand, read_towers
 from uav_coverage.scenario.ground import ground_of
 
 TWO = [[11.5, 48.25], [11.625, 48.5]]
@@ -51,6 +51,7 @@ def test_one_list_saved_in_many_ways(content, tmp_path):
         ("lat,lon\n", "no row with a position"),
         ("a,b\n1,2\n", "line 1: expected columns for latitude and longitude"),
         ("lat,lon\n1,2\nabc,3\n", "line 3: latitude is 'abc', not a number"),
+        ("lat,lon\n#DIV/0!,3\n", "line 2: latitude is '#DIV/0!'"),
         ("lat,lon\n1,nan\n", "line 2: longitude is nan, not a finite number"),
         ("lat,lon\n144.9,-37.8\n", "line 2: latitude 144.9 .* swapped"),
         ("lat,lon\n48,25,11,5\n", "line 2: 4 fields under 2 column names"),
@@ -68,6 +69,12 @@ def test_one_list_saved_in_many_ways(content, tmp_path):
 def test_a_bad_list_is_named_with_the_place(content, message, tmp_path):
     with pytest.raises(InputError, match=f"input.csv.*{message}"):
         read_towers(written(tmp_path, content))
+
+
+def test_a_weight_that_may_be_thousands_is_refused(tmp_path):
+    assert read_demand(written(tmp_path, "lat;lon;people\n1;2;3,5\n")).values.tolist() == [3.5]
+    with pytest.raises(InputError, match="line 2: the weight 1,200 could be"):
+        read_demand(written(tmp_path, 'lat,lon,people\n1,2,"1,200"\n'))
 
 
 def test_rows_without_a_position_are_reported(tmp_path, caplog):

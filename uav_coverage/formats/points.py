@@ -145,6 +145,10 @@ def _working(text: str) -> float:
 
 
 def _weight(text: str) -> float:
+    if re.fullmatch(r"[1-9]\d{0,2},\d{3}", text):
+        raise ValueError(
+            f"the weight {text} could be in thousands or not; write it without a comma"
+        )
     if not 0 <= (weight := number(text, "the weight")) <= 1e12:
         raise ValueError(f"the weight {weight:g} is not from 0 to 1e12")
     return weight

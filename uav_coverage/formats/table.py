@@ -70,12 +70,17 @@ def _lines(stream: IO[str], path: Path) -> Iterator[str]:
         yield line
 
 
+def _is_comment(cells: list[str]) -> bool:
+    """A row may well begin with `#12` or `#DIV/0!`."""
+    return cells[0].startswith(("# ", "##")) or (cells[0].startswith("#") and len(cells) == 1)
+
+
 def _rows(lines: Iterator[str], separator: str, before: int, path: Path) -> Iterator[Row]:
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True)
     start = before + 1
     try:
         for cells in reader:
-            if any(map(str.strip, cells)) and not cells[0].startswith("#"):
+            if any(map(str.strip, cells)) and not _is_comment(cells):
                 yield Row(start, cells)
             start = before + reader.line_num + 1
     except csv.Error as error:
