@@ -72,6 +72,11 @@ def test_files_are_found_beside_the_scenario(tmp_path):
     assert len(load_scenario(tmp_path / "s.yaml").towers.sites_m) == 2
 
 
+def test_a_later_size_replaces_an_earlier_area_file():
+    scenario = load_scenario("sparse", {"area.file": "absent.json", "area.size_m": [300, 200]})
+    assert (scenario.area.file, scenario.area.size_m) == (None, (300, 200))
+
+
 def test_a_profile_fills_only_the_limits_that_are_unset():
     vehicle = small(vehicle__speed_mps=7, vehicle__profile="quad").vehicle
     assert (vehicle.speed_mps, vehicle.accel_mps2, vehicle.lag_s) == (7, 2.8, 0.6)

@@ -15,6 +15,14 @@ from uav_coverage.scenario.text import Entry, Settings, checked, parse_settings,
 from uav_coverage.scenario.values import suggestion
 
 BUNDLED = Path(__file__).parent / "scenario" / "bundled"
+_REPLACES = {
+    "area.size_m": ("area.file", "area.polygons_m"),
+    "area.polygons_m": ("area.file", "area.size_m"),
+    "towers.sites_m": ("towers.file",),
+    "demand.points_m": ("demand.file",),
+    "radio.map_grid": ("radio.map_file",),
+}
+"""An override unsets the other ways of saying the same thing. A file wins by being read."""
 
 
 def bundled_names() -> list[str]:
@@ -32,16 +40,12 @@ def _path_of(source: str | os.PathLike[str]) -> Path:
 
 
 def _settings_of(overrides: Iterable[Entry]) -> Settings:
-    settings = {}
+    settings: Settings = {}
     for key, value, place in overrides:
-        settings.update(checked(key, value, place, Path()))
-    # What the user says now replaces what the file says about the same thing in another way.
-    if settings.get("area.size_m") or settings.get("area.polygons_m"):
-        settings = {"area.file": None, "area.polygons_m": None, "area.size_m": None, **settings}
-    if settings.get("towers.sites_m") is not None:
-        settings = {"towers.file": None, **settings}
-    if settings.get("demand.points_m") is not None:
-        settings = {"demand.file": None, **settings}
+        given = checked(key, value, place, Path())
+        for name in (name for name, parsed in given.items() if parsed is not None):
+            settings.update(dict.fromkeys(_REPLACES.get(name, ())))
+        settings.update(given)
     return settings
 
 
