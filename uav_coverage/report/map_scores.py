@@ -46,11 +46,16 @@ def correction_rmse_db(record: Record, coverage: CoverageMap) -> float | None:
     return float(np.sqrt(np.mean((corrected_db(scenario, heard) - true) ** 2)))
 
 
-def map_summary(record: Record, coverage: CoverageMap) -> dict[str, Any]:
+def mapped_holes(record: Record) -> list[Any]:
+    if record.estimate is None:
+        return []
+    return hole_polygons(record.scenario, signal_map_of(record.estimate).level_db)
+
+
+def map_summary(record: Record, coverage: CoverageMap, holes: list[Any]) -> dict[str, Any]:
     if record.estimate is None:
         return {}
     signal = signal_map_of(record.estimate)
-    holes = hole_polygons(record.scenario, signal.level_db)
     return {
         "samples": len(record.samples),
         "holes": len(holes),

@@ -12,7 +12,7 @@ from uav_coverage.flight.beacon import SERVING
 from uav_coverage.flight.envelope import ARRIVAL_M
 from uav_coverage.planning.schedule import MEMBERS
 from uav_coverage.radio.coverage import CoverageMap, LiveCoverage
-from uav_coverage.report.map_scores import correction_rmse_db, map_summary
+from uav_coverage.report.map_scores import correction_rmse_db, map_summary, mapped_holes
 from uav_coverage.roles.messages import Station
 from uav_coverage.scenario.ground import demand_of
 from uav_coverage.sim.record import Record, Tracks
@@ -41,6 +41,8 @@ class Outcome(NamedTuple):
     stages: list[Stage]
     on_station: Ints
     """Columns of the tracks."""
+    holes: list[Any]
+    """The polygons of the controller's last map."""
 
 
 def display_stride(shape: tuple[int, int]) -> int:
@@ -101,12 +103,13 @@ def mission_outcome(record: Record, tracks: Tracks) -> Outcome:
     since_s[~covered] = stages[-1].time_s
     live.update(tracks.position[-1], tracks.station[-1], serving[-1], tolerance_m=0)
     stages[-1] = stage(stages[-1].time_s)
-    restored = coverage.covered(live.signal_db) & ~before & coverage.ground.inside
+    after = coverage.covered(live.signal_db)
+    restored = after & ~before & coverage.ground.inside
     errors = lengths(tracks.position[-1] - tracks.goal[-1])
     on_station = np.flatnonzero(serving[-1] & (errors <= ARRIVAL_M))
     errors = errors[on_station]
     short, demand = short_stations(record), demand_of(record.scenario)
-    after = coverage.covered(live.signal_db)
+    holes = mapped_holes(record)
     summary = {
         **_common(record, tracks, "mission"),
         "coverage_before": coverage.ground.share(before),
@@ -119,11 +122,11 @@ def mission_outcome(record: Record, tracks: Tracks) -> Outcome:
         "unserved_stations": sum(not station.vehicles for station in short),
         "reduced_stations": sum(bool(station.vehicles) for station in short),
         "correction_rmse_db": correction_rmse_db(record, coverage),
-        **map_summary(record, coverage),
+        **map_summary(record, coverage, holes),
     }
     if record.scenario.demand.points_m is not None:
         summary.update(
             demand_before=float(demand[before].sum()), demand_after=float(demand[after].sum())
         )
     on_station = on_station[np.argsort(tracks.station[-1, on_station], kind="stable")]
-    return Outcome(summary, coverage, live.signal_db, stages, on_station)
+    return Outcome(summary, coverage, live.signal_db, stages, on_station, holes)

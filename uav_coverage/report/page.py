@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from uav_coverage.mapping.estimate import hole_polygons
 from uav_coverage.planning.bounds import fleet_bounds
 from uav_coverage.planning.pads import abs_vehicles
 from uav_coverage.report.charts import errors_and_paths, over_time
@@ -71,14 +70,16 @@ def _mapped(record: Record, outcome: Outcome) -> list[tuple[str, str]]:
     """The pictures of the `map` policy, each with its description."""
     if record.estimate is None:
         return []
-    scenario, summary, signal = record.scenario, outcome.summary, signal_map_of(record.estimate)
-    holes = hole_polygons(scenario, signal.level_db)
+    summary, signal = outcome.summary, signal_map_of(record.estimate)
     samples = np.array([sample.position for sample in record.samples])
     curve = coverage_curve(outcome.coverage, signal, 2 * summary["abs_count"] + 4)
     share = summary["demand_after" if "demand_after" in summary else "coverage_after"]
     of_what = "demand" if "demand_after" in summary else "area"
     return [
-        (picture(estimate_figure(outcome.coverage, signal, holes, samples)), "The estimated map"),
+        (
+            picture(estimate_figure(outcome.coverage, signal, outcome.holes, samples)),
+            "The estimated map",
+        ),
         (
             picture(curve_figure(curve, summary["abs_count"], share, of_what)),
             "Coverage against drones",

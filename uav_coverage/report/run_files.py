@@ -1,4 +1,4 @@
-"""The files of a run folder; docs/outputs.md describes them."""
+"""The files of a run folder; docs/files.md describes them."""
 
 from __future__ import annotations
 
@@ -11,11 +11,9 @@ import numpy as np
 import shapely
 
 from uav_coverage.formats.legs import COLUMNS
-from uav_coverage.mapping.estimate import hole_polygons
 from uav_coverage.report.folder import REPORT, RUN_FILES, SUMMARY, fill
 from uav_coverage.report.outcome import Outcome, Summary, flight_summary, mission_outcome
 from uav_coverage.report.page import flight_page, mission_page
-from uav_coverage.roles.map_policy import signal_map_of
 from uav_coverage.scenario.text import to_yaml
 from uav_coverage.sim.record import Record, Tracks
 
@@ -34,8 +32,7 @@ def write_mission(record: Record, folder: Path) -> Summary:
         REPORT: [mission_page(record, tracks, outcome)],
     }
     if record.estimate is not None:
-        holes = hole_polygons(record.scenario, signal_map_of(record.estimate).level_db)
-        contents.update({"samples.csv": _samples(record), "holes.csv": _holes(holes)})
+        contents.update({"samples.csv": _samples(record), "holes.csv": _holes(outcome.holes)})
     fill(folder, contents, RUN_FILES)
     return outcome.summary
 

@@ -19,6 +19,7 @@ from uav_coverage.scenario.settings import MAX_VEHICLES
 from uav_coverage.scenario.text import Entry
 from uav_coverage.studies.methods import METHODS, STARTS
 from uav_coverage.studies.presenting import (
+    MAIN_MEASURES,
     SERIES_COLOURS,
     Section,
     Study,
@@ -33,7 +34,6 @@ from uav_coverage.studies.trial import Case
 
 NETWORKS = ("regular", "sparse")
 SWARMS = ("footprint", "comp")
-MAIN_MEASURES = ("coverage_before", "coverage_after", "abs_count", "gain_per_abs_m2")
 DENSITIES = (10, 25, 50, 100, 150, 200)
 SIDES_M = (500, 1000, 2000, 3000, 4000)
 BHH_CONSTANT = 0.7124

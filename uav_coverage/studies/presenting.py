@@ -16,6 +16,7 @@ from uav_coverage.studies.trial import Case
 Published = Mapping[tuple[str, str, str], float]
 """By case, method and measure."""
 
+MAIN_MEASURES = ("coverage_before", "coverage_after", "abs_count", "gain_per_abs_m2")
 LABELS = {
     "coverage_before": ("Coverage before", ".3f"),
     "coverage_after": ("Coverage after", ".3f"),

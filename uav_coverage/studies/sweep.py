@@ -14,7 +14,7 @@ from uav_coverage.files import read_text
 from uav_coverage.loading import bundled_names, mission_scenario
 from uav_coverage.scenario.text import SECTIONS, Entry, checked, plain, read_entries
 from uav_coverage.scenario.values import Number, suggestion
-from uav_coverage.studies.presenting import Section, Study, box_figure, medians_table
+from uav_coverage.studies.presenting import MAIN_MEASURES, Section, Study, box_figure, medians_table
 from uav_coverage.studies.results import Results
 from uav_coverage.studies.trial import MAX_TRIALS, Case
 
@@ -27,7 +27,6 @@ _NESTED = [
     "vary",
     *(f"{part}.{section}" for part in ("set", "vary") for section in SECTIONS),
 ]
-_MEASURES = ("coverage_before", "coverage_after", "abs_count", "gain_per_abs_m2")
 
 
 def _whole(entry: Entry, most: int) -> int:
@@ -92,12 +91,12 @@ def read_sweep(path: Path, user: Sequence[Entry]) -> tuple[Study, int | None]:
     def present(results: Results) -> Section:
         drawn = cases[:MOST_DRAWN]
         figure = box_figure(
-            results, drawn, _MEASURES[1:3], {}, lambda c: ticks[c.name], ", ".join(keys)
+            results, drawn, MAIN_MEASURES[1:3], {}, lambda c: ticks[c.name], ", ".join(keys)
         )
         text = f"{len(cases)} cases of the scenario {cases[0].scenario.name}."
         text += f" The figure shows the first {MOST_DRAWN}." * (len(drawn) < len(cases))
         return Section(
-            "Sweep", text, {"sweep": figure}, [medians_table(results, cases, _MEASURES, {})]
+            "Sweep", text, {"sweep": figure}, [medians_table(results, cases, MAIN_MEASURES, {})]
         )
 
     return Study(cases, present), trials
