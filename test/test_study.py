@@ -147,6 +147,13 @@ def test_a_stored_journal_still_opens():
     assert [len(trials) for trials in journal.done.values()] == [2] * 4
 
 
+def test_a_stored_journal_still_resumes(cli, tmp_path):
+    (tmp_path / "o").mkdir()
+    (tmp_path / "o/journal.jsonl").write_bytes((ROOT / "test/stored/journal_1.jsonl").read_bytes())
+    assert cli("study", "recovery", "--trials", 2, "--jobs", 1, "--out", "o")[0] == 0
+    assert summary("o")["resumed"] == 8
+
+
 def test_a_sweep_runs_every_combination(cli, tmp_path):
     (tmp_path / "mine.yaml").write_text(
         "format: 1\ntrials: 4\nset: {name: '<b>$x^'}\n"

@@ -10,7 +10,8 @@ import shapely
 
 from uav_coverage.arrays import Bools, Floats, lengths
 from uav_coverage.flight.envelope import envelope_of
-from uav_coverage.scenario.settings import NoFlyZone, Scenario
+from uav_coverage.scenario.aircraft import NoFlyZone
+from uav_coverage.scenario.settings import Scenario
 
 BERTH_M = 4.0
 """What a route keeps from a zone, on top of the filter's margin. At corners, twice this."""

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from uav_coverage.arrays import Floats, lengths, shortened
-from uav_coverage.scenario.settings import Vehicle
+from uav_coverage.scenario.aircraft import Vehicle
 
 GRAVITY_MPS2 = 9.80665
 

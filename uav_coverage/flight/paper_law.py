@@ -6,7 +6,7 @@ import numpy as np
 
 from uav_coverage.arrays import Floats, lengths
 from uav_coverage.flight import beacon
-from uav_coverage.scenario.settings import Flight
+from uav_coverage.scenario.aircraft import Flight
 
 
 def potential_slope(distance_m: Floats, inner_m: float, outer_m: float | Floats) -> Floats:

@@ -15,7 +15,8 @@ from uav_coverage.formats.points import PointList, read_demand, read_towers
 from uav_coverage.formats.radio_map import read_radio_map
 from uav_coverage.geo.frame import LocalFrame, middle_of
 from uav_coverage.scenario.ground import box, ground_of
-from uav_coverage.scenario.settings import Area, Demand, Scenario
+from uav_coverage.scenario.place import Area, Demand
+from uav_coverage.scenario.settings import Scenario
 from uav_coverage.scenario.values import FAR_M
 
 LEAST_EXTENT_M = 200.0

@@ -11,7 +11,7 @@ import numpy as np
 from uav_coverage.arrays import Floats
 from uav_coverage.errors import InputError
 from uav_coverage.formats.table import number, open_table, plain_name
-from uav_coverage.scenario.settings import MAX_VEHICLES
+from uav_coverage.scenario.aircraft import MAX_VEHICLES
 
 COLUMNS = ("x", "y", "z", "goal_x", "goal_y", "goal_z")
 

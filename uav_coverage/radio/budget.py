@@ -12,7 +12,8 @@ import numpy as np
 
 from uav_coverage.arrays import Floats
 from uav_coverage.radio.propagation import ENVIRONMENTS, beam_gain_db
-from uav_coverage.scenario.settings import Radio, Scenario
+from uav_coverage.scenario.place import Radio
+from uav_coverage.scenario.settings import Scenario
 
 REFERENCE_M = 1.0
 """The paper's path loss is counted from this distance, and no link is shorter."""

@@ -8,7 +8,7 @@ from __future__ import annotations
 from typing import NamedTuple, Union
 
 from uav_coverage.arrays import Floats
-from uav_coverage.scenario.settings import Vector
+from uav_coverage.scenario.values import Vector
 
 NO_CHECKPOINT = -1
 

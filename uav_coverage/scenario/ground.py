@@ -8,7 +8,9 @@ import numpy as np
 
 from uav_coverage.arrays import Floats
 from uav_coverage.geo.area import Ground
-from uav_coverage.scenario.settings import Area, Ring, Scenario
+from uav_coverage.scenario.place import Area
+from uav_coverage.scenario.settings import Scenario
+from uav_coverage.scenario.values import Ring
 
 DEFAULT_SIZE_M = (1000.0, 1000.0)
 

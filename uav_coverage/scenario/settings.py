@@ -1,161 +1,26 @@
-"""Every setting, with its default, its range and its line of the scenario reference."""
+"""The scenario, and the settings of the mission itself. Each has its default, range and meaning."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from typing import NamedTuple
 
-from uav_coverage.geo.grid import Grid
+from uav_coverage.scenario.aircraft import Airspace, Fleet, Flight, Formation, Link, Vehicle, Wind
+from uav_coverage.scenario.place import Area, Demand, Failures, Radio, Towers
 from uav_coverage.scenario.values import (
-    COORDINATE,
+    DURATION,
     FAR_M,
-    POINT,
-    RING,
+    SHARE,
     Choice,
-    FileName,
-    ListOf,
     Number,
-    Record,
-    Row,
+    Switch,
     Text,
+    added,
     setting,
 )
 
 FORMAT = 1
 POLICIES = ("online", "offline", "map")
 PROCESSES = ("sequential", "matern1", "matern2")
-LAWS = ("safe", "paper")
-MAX_VEHICLES = 10_000
-
-Point = tuple[float, float]
-Ring = tuple[Point, ...]
-Vector = tuple[float, float, float]
-
-SHARE = Number(0, 1)
-DECIBELS = Number(-200, 200)
-HEIGHT = Number(0, 10_000)
-DURATION = Number(0, 1e7)
-VELOCITY = Row("[east, north, up]", (Number(-50, 50),) * 3)
-GRID = Record(Grid, {"corner_m": POINT, "cell_m": Number(0.5, FAR_M), "rows": ListOf(Text(), 1)})
-
-
-class Disc(NamedTuple):
-    centre_m: Point
-    radius_m: float
-
-
-class NoFlyZone(NamedTuple):
-    polygon_m: Ring
-    height_m: float
-
-
-class FixedStation(NamedTuple):
-    centre_m: Point
-    kind: str
-
-
-class Impulse(NamedTuple):
-    time_s: float
-    velocity_mps: Vector
-
-
-@dataclass(frozen=True)
-class Area:
-    """The ground to cover. Without any of these it is the towers' extent, or a 1 km square."""
-
-    size_m: Point | None = setting(
-        None,
-        Row("[width, height]", (Number(1, FAR_M),) * 2),
-        "A rectangle with a corner at (0, 0), or centred on the towers of a file.",
-    )
-    file: str | None = setting(None, FileName(), "GeoJSON polygons, as `--area`.")
-    polygons_m: tuple[tuple[Ring, ...], ...] | None = setting(
-        None,
-        ListOf(ListOf(RING, least=1), least=1),
-        "Polygons in local metres, each an outer ring followed by its holes.",
-    )
-    origin_deg: Point | None = setting(
-        None,
-        Row("[latitude, longitude]", (Number(-90, 90), Number(-180, 180))),
-        "Where (0, 0) lies on Earth. Unset: the middle of the area file or of the towers.",
-    )
-    cell_m: float = setting(10, Number(0.5, 10_000), "Cell of the raster that scores coverage.")
-    buildings: Grid | None = setting(
-        None, GRID, "Cells marked 1 are not scored. A radio map sets it."
-    )
-
-
-@dataclass(frozen=True)
-class Towers:
-    """The terrestrial network: a Poisson field, unless a file or a list gives the sites."""
-
-    density_per_km2: float = setting(100, Number(0, 10_000), "Density of the Poisson field.")
-    file: str | None = setting(None, FileName(), "CSV or GeoJSON of sites, as `--towers`.")
-    sites_m: tuple[tuple[float, float, int], ...] | None = setting(
-        None,
-        ListOf(Row("[x, y, working]", (COORDINATE, COORDINATE, Number(0, 1, whole=True)))),
-        "Sites in local metres; `working` is 1 or 0.",
-    )
-    height_m: float = setting(30, HEIGHT, "Antenna height.")
-    power_dbm: float = setting(43, DECIBELS, "Transmit power.")
-
-
-@dataclass(frozen=True)
-class Failures:
-    """Which towers are down. The three causes add up."""
-
-    share: float = setting(0, SHARE, "Chance that a tower has failed.")
-    discs: tuple[Disc, ...] = setting(
-        (),
-        ListOf(Record(Disc, {"centre_m": POINT, "radius_m": Number(0, FAR_M)})),
-        "Every tower inside one of these discs has failed.",
-    )
-    polygons_m: tuple[Ring, ...] = setting(
-        (), ListOf(RING), "Every tower inside one of these polygons has failed."
-    )
-
-
-@dataclass(frozen=True)
-class Radio:
-    """The signal model; [radio](radio.md) gives its formulas, and each profile's values."""
-
-    profile: str = setting(
-        "paper", Choice(("paper", "uma", "rma")), "The paper's model, or 3GPP's urban or rural one."
-    )
-    metric: str = setting("sinr", Choice(("sinr", "rsrp")), "What the threshold applies to.")
-    threshold_db: float = setting(11.3, DECIBELS, "Level that counts as covered, as `--threshold`.")
-    noise_dbm: float = setting(-11.6, DECIBELS, "Effective noise, reference loss included. Fitted.")
-    interference: float = setting(0, SHARE, "Share of the other towers' power that interferes.")
-    tower_exponent: float = setting(
-        2.2, Number(1.5, 6), "`paper`: path-loss exponent of tower links."
-    )
-    nakagami_m: float = setting(
-        3, Number(0.5, 1e6), "Fading of the patrol's samples; 1 is Rayleigh."
-    )
-    map_height_m: float = setting(25, HEIGHT, "Height at which the towers' coverage is scored.")
-    user_height_m: float = setting(1.5, HEIGHT, "Height at which the ABSs' coverage is scored.")
-    abs_power_dbm: float = setting(37, DECIBELS, "Transmit power of an ABS.")
-    abs_gain_db: float = setting(7.9, DECIBELS, "Extra gain of ABS links. Fitted.")
-    abs_exponent: float = setting(2, Number(1.5, 6), "`paper`: path-loss exponent of ABS links.")
-    tower_gain_db: float = setting(0, DECIBELS, "Antenna gain of a tower.")
-    frequency_ghz: float = setting(2, Number(0.4, 30), "`uma`, `rma`: carrier frequency.")
-    abs_beamwidth_deg: float = setting(
-        80, Number(10, 180), "`uma`, `rma`: half-power width of an ABS's downward beam."
-    )
-    resource_blocks: int = setting(
-        100, Number(1, 275, whole=True), "`rsrp`: power is spread over 12 subcarriers in each."
-    )
-    shadowing_db: float = setting(0, Number(0, 20), "Standard deviation of the towers' shadowing.")
-    shadowing_distance_m: float = setting(50, Number(1, FAR_M), "Its correlation distance.")
-    map_file: str | None = setting(
-        None, FileName(), "A gridded RSRP map in place of the towers, as `--radio-map`."
-    )
-    map_grid: Grid | None = setting(None, GRID, "Such a map, written out; `-` is a building.")
-    swarm: str = setting(
-        "comp",
-        Choice(("comp", "footprint")),
-        "`comp`: a tetrahedron's four powers add. `footprint`: it serves a single's disc.",
-    )
 
 
 @dataclass(frozen=True)
@@ -207,134 +72,6 @@ class Map:
 
 
 @dataclass(frozen=True)
-class Demand:
-    """Who needs coverage. Without any, all ground counts alike."""
-
-    file: str | None = setting(None, FileName(), "CSV or GeoJSON of points, as `--demand`.")
-    points_m: tuple[Vector, ...] | None = setting(
-        None,
-        ListOf(Row("[x, y, weight]", (COORDINATE, COORDINATE, Number(0, 1e12)))),
-        "Points in local metres.",
-    )
-
-
-@dataclass(frozen=True)
-class Fleet:
-    """The aerial base stations and where they wait."""
-
-    size: int = setting(80, Number(0, MAX_VEHICLES, whole=True), "ABSs available.")
-    base_m: Point | None = setting(
-        None, POINT, "Start of the route. Unset: the area's south-west corner."
-    )
-    pads: str = setting(
-        "grid",
-        Choice(("grid", "scattered")),
-        "`grid`: south-west of the base. `scattered`: at random over the area.",
-    )
-    pad_spacing_m: float = setting(20, Number(1, 1000), "Least distance between two pads.")
-
-
-@dataclass(frozen=True)
-class Formation:
-    """The shape of a station, and who listens to whom in a tetrahedron."""
-
-    height_m: float = setting(
-        150, Number(5, 10_000), "Height of a single and of a tetrahedron's base."
-    )
-    apex_height_m: float = setting(300, Number(5, 10_000), "Height of the apex; it fixes the edge.")
-    adjacency: tuple[tuple[float, ...], ...] = setting(
-        ((0, 1, 0, 1), (0, 0, 1, 0), (1, 1, 0, 0), (1, 1, 1, 0)),
-        Row("4 rows of 4 weights", (Row("4 weights", (SHARE,) * 4),) * 4),
-        "Row i, column j: member i follows member j. Must be strongly connected. The apex is last.",
-    )
-    gain: float = setting(0.01, Number(0, 0.3), "Scale of the adjacency weights, in 1/s².")
-    stations: tuple[FixedStation, ...] = setting(
-        (),
-        ListOf(
-            Record(FixedStation, {"centre_m": POINT, "kind": Choice(("single", "tetrahedron"))})
-        ),
-        "Stations to deploy at the start, whatever the patrol finds; `single` or `tetrahedron`.",
-    )
-
-
-@dataclass(frozen=True)
-class Vehicle:
-    """Limits on the motion that every vehicle achieves. The profile fills those that are unset."""
-
-    profile: str = setting(
-        "paper",
-        Choice(("paper", "quad")),
-        "`paper`: the defaults below. `quad`, a stock ArduCopter: 10, 2.8, 2.5, 1.5 and 0.6.",
-    )
-    speed_mps: float = setting(20, Number(0.5, 100), "Top speed.")
-    accel_mps2: float = setting(5, Number(0.2, 1000), "Top acceleration.")
-    climb_mps: float = setting(20, Number(0.2, 100), "Top rate of climb.")
-    descent_mps: float = setting(20, Number(0.2, 100), "Top rate of descent.")
-    lag_s: float = setting(0, Number(0, 3), "Time constant from command to acceleration.")
-    mass_kg: float = setting(1, Number(0.1, 1000), "Mass.")
-    linear_drag_kg_s: float = setting(0.01, Number(0, 1), "Drag force per airspeed, k1.")
-    quadratic_drag_kg_m: float = setting(0.02, Number(0, 1), "Drag force per airspeed squared, k2.")
-    position_noise_m: float = setting(
-        0, Number(0, 10), "RMS error of a position fix, cut off at twice this."
-    )
-
-
-@dataclass(frozen=True)
-class Flight:
-    """The control law; see [flight](flight.md)."""
-
-    law: str = setting(
-        "safe", Choice(LAWS), "`safe`, or the published law, which guarantees nothing."
-    )
-    rate_hz: float = setting(10, Number(5, 100), "Control rate, and the step of simulated time.")
-    separation_m: float = setting(10, Number(1, 1000), "Distance that no pair may break, r_c.")
-    avoidance_radius_m: float = setting(
-        30, Number(1, 1000), "Reach of the potential, r_d. Hover slots lie further apart."
-    )
-    margin_m: float = setting(0.2, Number(0.1, 100), "`safe`: allowance for what the model misses.")
-    damping_per_s: float = setting(0.5, Number(0.1, 5), "Velocity damping, b.")
-    goal_gain_per_s2: float = setting(1.8, Number(0.001, 10), "`paper`: gain of the goal term, c.")
-    goal_clip_m: float = setting(10, Number(0.1, 1000), "`paper`: error at which it saturates, ε.")
-
-
-@dataclass(frozen=True)
-class Airspace:
-    """Where vehicles may fly."""
-
-    ceiling_m: float = setting(300, Number(10, 10_000), "Greatest height.")
-    no_fly: tuple[NoFlyZone, ...] = setting(
-        (),
-        ListOf(Record(NoFlyZone, {"polygon_m": RING, "height_m": HEIGHT})),
-        "Zones, each from the ground up to its height.",
-    )
-
-
-@dataclass(frozen=True)
-class Link:
-    """The radio that carries beacons between vehicles."""
-
-    range_m: float = setting(300, Number(1, FAR_M), "Range.")
-    loss: float = setting(0, SHARE, "Chance that one receiver misses one beacon.")
-    delay_s: float = setting(0, Number(0, 10), "Delay on top of one control step.")
-
-
-@dataclass(frozen=True)
-class Wind:
-    """Air motion. It acts through drag, and no vehicle is told of it."""
-
-    mean_mps: Vector = setting((0, 0, 0), VELOCITY, "Steady wind: where the air moves to.")
-    gust_mps: float = setting(
-        0, Number(0, 10), "Standard deviation of gusts, per axis and vehicle."
-    )
-    gust_time_s: float = setting(4, Number(0.5, 1000), "Correlation time of gusts.")
-    impulses: tuple[Impulse, ...] = setting(
-        (),
-        ListOf(Record(Impulse, {"time_s": DURATION, "velocity_mps": VELOCITY})),
-        "Kicks to the velocity of every airborne vehicle.",
-    )
-
-
-@dataclass(frozen=True)
 class Sim:
     """How the simulation runs."""
 
@@ -349,6 +86,7 @@ class Sim:
         "Time between rows of `tracks.csv` in a mission. Unset: 0.5 s, more in long missions.",
     )
     timeout_s: float = setting(60, Number(1, 3600), "Real time to wait for a silent ROS process.")
+    bag: bool = added(True, Switch(), "Whether a ROS run writes an MCAP bag.")
 
 
 @dataclass(frozen=True)

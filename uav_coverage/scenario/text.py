@@ -13,7 +13,7 @@ import yaml
 from uav_coverage.errors import InputError
 from uav_coverage.scenario.profiles import with_profiles
 from uav_coverage.scenario.settings import FORMAT, Scenario
-from uav_coverage.scenario.values import FileName, suggestion
+from uav_coverage.scenario.values import FileName, Text, suggestion
 
 MAX_DEPTH = 20
 MAX_ALIASED_VALUES = 1_000_000
@@ -160,7 +160,8 @@ def parse_assignment(assignment: str) -> tuple[str, object]:
     key, equals, text = (part.strip() for part in assignment.partition("="))
     if not equals:
         raise InputError(f"--set {assignment}: expected KEY=VALUE, such as fleet.size=20")
-    if key == "name":
+    is_text = key in KEYS and type(KEYS[key].metadata["kind"]) is Text
+    if key == "name" or (is_text and text != "null"):
         return key, text
     try:
         _refuse_huge(text, f"--set {key}")
@@ -190,6 +191,16 @@ def plain(value: Any) -> Any:
     if hasattr(value, "_asdict"):
         return {key: plain(item) for key, item in value._asdict().items()}
     return [plain(item) for item in value] if isinstance(value, tuple) else value
+
+
+def without_added_defaults(scenario: Scenario) -> dict[str, Any]:
+    """`plain`, which for a scenario that the first release could hold is what it gave then."""
+    values = plain(scenario)
+    for key, declared in KEYS.items():
+        section, _, leaf = key.partition(".")
+        if declared.metadata.get("added") and values[section][leaf] == plain(declared.default):
+            del values[section][leaf]
+    return {name: value for name, value in values.items() if value != {}}
 
 
 class _Dumper(yaml.SafeDumper):

@@ -11,6 +11,10 @@ from typing import Any, Protocol
 
 FAR_M = 1e6
 
+Point = tuple[float, float]
+Ring = tuple[Point, ...]
+Vector = tuple[float, float, float]
+
 
 class Kind(Protocol):
     def parse(self, value: object) -> Any:
@@ -64,6 +68,17 @@ class Choice:
 
     def describe(self) -> str:
         return f"one of {', '.join(self.options)}"
+
+
+@dataclass(frozen=True)
+class Switch:
+    def parse(self, value: object) -> bool:
+        if not isinstance(value, bool):
+            raise mismatch(self, value)
+        return value
+
+    def describe(self) -> str:
+        return "true or false"
 
 
 @dataclass(frozen=True)
@@ -148,6 +163,10 @@ class Record:
         return "{" + ", ".join(self.kinds) + "}"
 
 
+SHARE = Number(0, 1)
+DECIBELS = Number(-200, 200)
+HEIGHT = Number(0, 10_000)
+DURATION = Number(0, 1e7)
 COORDINATE = Number(-FAR_M, FAR_M)
 POINT = Row("[x, y]", (COORDINATE,) * 2)
 RING = ListOf(POINT, least=3)
@@ -157,3 +176,9 @@ def setting(default: object, kind: Kind, doc: str) -> Any:
     """A dataclass field that carries its own check and its line of the scenario reference."""
     value = None if default is None else kind.parse(default)
     return field(default=value, metadata={"kind": kind, "doc": doc})
+
+
+def added(default: object, kind: Kind, doc: str) -> Any:
+    """A setting that the first release did not have. Journals ignore it while at its default."""
+    first = setting(default, kind, doc)
+    return field(default=first.default, metadata={**first.metadata, "added": True})

@@ -11,7 +11,8 @@ from uav_coverage.arrays import Floats, Ints
 from uav_coverage.flight import beacon
 from uav_coverage.flight.envelope import delay_steps
 from uav_coverage.flight.memory import Heard
-from uav_coverage.scenario.settings import Link, Scenario
+from uav_coverage.scenario.aircraft import Link
+from uav_coverage.scenario.settings import Scenario
 
 
 class Air:

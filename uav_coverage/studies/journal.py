@@ -10,19 +10,20 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import IO, Any
 
-from uav_coverage import __version__
 from uav_coverage.errors import EngineError, InputError
-from uav_coverage.scenario.text import plain
+from uav_coverage.scenario.text import without_added_defaults
 from uav_coverage.studies.trial import Case, Trial
 
 FORMAT = 1
+MODELS = "0.1.0"
+"""The last release that changed the result of a trial."""
 JOURNAL = "journal.jsonl"
 _MARK = "uav_coverage study journal"
 
 
 def fingerprint(case: Case) -> str:
     """Of all that decides a case's trials. Lines of other settings stay, but are not used."""
-    text = json.dumps([__version__, case.method, plain(case.scenario)])
+    text = json.dumps([MODELS, case.method, without_added_defaults(case.scenario)])
     return hashlib.sha256(text.encode()).hexdigest()[:24]
 
 

@@ -14,8 +14,8 @@ from uav_coverage.radio.coverage import SHOWN_BELOW_DB, CoverageMap, transmitter
 from uav_coverage.report import palette
 from uav_coverage.report.maps import Scene, before_and_after
 from uav_coverage.report.plotting import new_figure, title
+from uav_coverage.scenario.aircraft import MAX_VEHICLES
 from uav_coverage.scenario.ground import ground_of
-from uav_coverage.scenario.settings import MAX_VEHICLES
 from uav_coverage.scenario.text import Entry
 from uav_coverage.studies.methods import METHODS, STARTS
 from uav_coverage.studies.presenting import (
