@@ -21,12 +21,12 @@ from launch.actions import (
 )
 from launch.event_handlers import OnProcessExit
 
-from uav_coverage.cli.shared import FLAGS
+from uav_coverage.cli.shared import FLAGS, flag_entry
 from uav_coverage.errors import InputError
 from uav_coverage.graph.domains import lock_domain, parse_domain
 from uav_coverage.graph.processes import RECORDER, mission_processes, node_environment
 from uav_coverage.loading import mission_scenario
-from uav_coverage.report.folder import claim
+from uav_coverage.report.folder import claim_for_mission
 from uav_coverage.scenario.text import parse_assignment
 
 BOOLEAN = ["true", "false", "True", "False"]
@@ -34,8 +34,10 @@ ARGUMENTS = (
     ("scenario", "sparse", "A YAML file, or a bundled name.", None),
     ("policy", "", "online, offline or map. Empty: the scenario's.", None),
     ("seed", "", "Empty: the scenario's.", None),
-    ("towers", "", "CSV or GeoJSON of latitudes and longitudes.", None),
-    ("area", "", "GeoJSON polygon.", None),
+    ("towers", "", "A table, GeoJSON or KML of latitudes and longitudes.", None),
+    ("operator", "", "Keep only this one's towers.", None),
+    ("technology", "", "Keep only these towers, as in 4G,5G.", None),
+    ("area", "", "GeoJSON or KML; WEST,SOUTH,EAST,NORTH; or LAT,LON,RADIUS_M.", None),
     ("radio_map", "", "Gridded RSRP in place of the towers.", None),
     ("threshold", "", "SINR, or RSRP in dBm, that counts as covered.", None),
     ("demand", "", "Devices or people, as weighted points.", None),
@@ -65,8 +67,8 @@ def _rviz(context: LaunchContext, environment: dict[str, str]) -> list[Action]:
 def _mission(context: LaunchContext) -> list[Action]:
     given = context.launch_configurations
     overrides = [(*parse_assignment(text), "set:=") for text in shlex.split(given["set"])]
-    flags = {flag.replace("-", "_"): key for flag, key in FLAGS.items()}
-    overrides += [(key, given[name], f"{name}:=") for name, key in flags.items() if given.get(name)]
+    names = {flag: flag.replace("-", "_") for flag in FLAGS}
+    overrides += [flag_entry(f, given[n], f"{n}:=") for f, n in names.items() if given.get(n)]
     scenario = mission_scenario(given["scenario"], overrides)
     namespace = given["namespace"].strip("/")
     if namespace and not re.fullmatch(r"[A-Za-z_]\w*(/[A-Za-z_]\w*)*", namespace, re.ASCII):
@@ -85,7 +87,7 @@ def _mission(context: LaunchContext) -> list[Action]:
 
     scratch = tempfile.TemporaryDirectory(prefix="uav_coverage-")
     context.extend_globals({f"uav_coverage_held_{namespace}": (lock, scratch)})  # until the end
-    folder = claim(given["out"] or None, scenario.name)
+    folder = claim_for_mission(given["out"] or None, scenario, "ros")
     environment = node_environment(os.environ, given["network"].lower() == "true")
     actions = _rviz(context, environment) if given["rviz"].lower() == "true" else []
     watching = any(isinstance(action, ExecuteProcess) for action in actions)

@@ -52,7 +52,7 @@ def test_one_list_saved_in_many_ways(content, tmp_path):
         ("a,b\n1,2\n", "line 1: expected columns for latitude and longitude"),
         ("lat,lon\n1,2\nabc,3\n", "line 3: latitude is 'abc', not a number"),
         ("lat,lon\n#DIV/0!,3\n", "line 2: latitude is '#DIV/0!'"),
-        ("lat,lon\n1,nan\n", "line 2: longitude is nan, not a finite number"),
+        ("lat,lon\n1,inf\n", "line 2: longitude is inf, not a finite number"),
         ("lat,lon\n144.9,-37.8\n", "line 2: latitude 144.9 .* swapped"),
         ("lat,lon\n48,25,11,5\n", "line 2: 4 fields under 2 column names"),
         ('n,lat,lon\n"a,1,2\nb,3,4\n', "line 2: a quote is not closed"),
@@ -79,7 +79,7 @@ def test_a_weight_that_may_be_thousands_is_refused(tmp_path):
 
 def test_rows_without_a_position_are_reported(tmp_path, caplog):
     assert len(read_towers(written(tmp_path, "lat,lon\n1,2\nn/a,\n0,0\n")).points) == 1
-    assert "left out 2 rows with no position, from line 3" in caplog.text
+    assert "no position: 2 (first at line 3)" in caplog.text
 
 
 @given(

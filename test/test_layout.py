@@ -20,7 +20,7 @@ LAYERS = [
     {"cli"},
     {"__init__", "api"},
     {"nodes"},
-    {"direct", "graph", "studies"},
+    {"direct", "graph", "inspection", "studies", "survey"},
     {"report"},
     {"sim"},
     {"roles", "loading"},

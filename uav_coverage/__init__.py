@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 from uav_coverage.errors import EngineError, InputError
 
 if TYPE_CHECKING:
-    from uav_coverage.api import Result, fly_legs, run_mission, run_study
+    from uav_coverage.api import Result, fly_legs, inspect_file, run_mission, run_study, run_survey
     from uav_coverage.loading import load_scenario
 
 # In a checkout this folder hides the installed package, which holds the generated messages.
@@ -24,9 +24,11 @@ __all__ = [
     "InputError",
     "Result",
     "fly_legs",
+    "inspect_file",
     "load_scenario",
     "run_mission",
     "run_study",
+    "run_survey",
 ]
 
 

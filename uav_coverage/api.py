@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import threading
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -13,8 +13,10 @@ from uav_coverage.direct import legs as direct_legs
 from uav_coverage.direct.mission import fly_mission
 from uav_coverage.errors import InputError
 from uav_coverage.formats.legs import read_legs
+from uav_coverage.formats.networks import Wanted
+from uav_coverage.formats.positions import Hints
 from uav_coverage.loading import as_overrides, flight_scenario
-from uav_coverage.report.folder import claim
+from uav_coverage.report.folder import claim, claim_for_mission
 from uav_coverage.scenario.settings import Scenario
 from uav_coverage.sim.record import Glance, Record
 
@@ -45,7 +47,7 @@ def run_mission(
         from uav_coverage.graph.supervisor import require_ros, run_graph
 
         require_ros()
-        folder = claim(out, scenario.name)
+        folder = claim_for_mission(out, scenario, engine)
         return Result(
             folder, run_graph(scenario, folder, network, watch, stop or threading.Event())
         )
@@ -53,7 +55,7 @@ def run_mission(
         raise InputError(f"engine: expected ros or direct, got {engine!r}")
     from uav_coverage.report.run_files import write_mission
 
-    folder = claim(out, scenario.name)
+    folder = claim_for_mission(out, scenario, engine)
     return Result(folder, write_mission(fly_mission(scenario, _watching(watch), stop), folder))
 
 
@@ -71,6 +73,48 @@ def run_study(
 
     plan = os.fspath(name), as_overrides(settings), out, trials, jobs, scheduler
     return Result(*conduct(*plan, lambda done, total: None, threading.Event())[:2])
+
+
+def run_survey(
+    logs: str | os.PathLike[str] | Sequence[str | os.PathLike[str]],
+    out: str | os.PathLike[str] | None = None,
+    *,
+    settings: Mapping[str, object] | None = None,
+    predict: str | os.PathLike[str] | None = None,
+    reach_m: float = 100.0,
+    height_m: float | None = None,
+    lat_column: str | None = None,
+    lon_column: str | None = None,
+    signal_column: str | None = None,
+    crs: str | None = None,
+    operator: str | None = None,
+    technology: str | None = None,
+) -> Result:
+    """Map signal logs, plan ABSs for their holes, and write the folder."""
+    from uav_coverage.survey.conduct import Options, conduct_survey
+
+    paths = [Path(logs)] if isinstance(logs, (str, os.PathLike)) else list(map(Path, logs))
+    reading = Hints(lat_column, lon_column, crs), Wanted(operator, technology), signal_column
+    options = Options(*reading, Path(predict) if predict else None, reach_m, height_m)
+    return Result(*conduct_survey(paths, as_overrides(settings), out, options)[:2])
+
+
+def inspect_file(
+    path: str | os.PathLike[str],
+    *,
+    kind: str | None = None,
+    lat_column: str | None = None,
+    lon_column: str | None = None,
+    signal_column: str | None = None,
+    crs: str | None = None,
+    operator: str | None = None,
+    technology: str | None = None,
+) -> dict[str, Any]:
+    """What `uav-coverage inspect --json` prints."""
+    from uav_coverage.inspection import inspected
+
+    reading = Hints(lat_column, lon_column, crs), Wanted(operator, technology), signal_column
+    return inspected(Path(path), kind, *reading)
 
 
 def fly_file(

@@ -11,14 +11,13 @@ from uav_coverage.errors import InputError
 from uav_coverage.flight.airspace import zones_of
 from uav_coverage.flight.envelope import ARRIVAL_M, check_guarantee, envelope_of
 from uav_coverage.formats.legs import Legs
-from uav_coverage.geo.grid import filled_values
+from uav_coverage.geo.grid import MAX_CELLS, filled_values
 from uav_coverage.planning.pads import pads_of
 from uav_coverage.planning.slots import edge_m, slot_spacing_m
 from uav_coverage.scenario.ground import demand_of, ground_of
 from uav_coverage.scenario.settings import Scenario
 from uav_coverage.scenario.values import FAR_M
 
-MAX_CELLS = 4_000_000
 MAX_CANDIDATES = 50_000
 MAX_TOWERS = 200_000
 
@@ -46,7 +45,7 @@ def _check_graph(scenario: Scenario) -> None:
 
 def check_mission(scenario: Scenario) -> None:
     check_flight(scenario)
-    _check_radio(scenario)
+    check_radio(scenario)
     _check_ground(scenario)
     _check_heights(scenario)
     resting = envelope_of(scenario).resting_m
@@ -58,7 +57,7 @@ def check_mission(scenario: Scenario) -> None:
     pads_of(scenario)
 
 
-def _check_radio(scenario: Scenario) -> None:
+def check_radio(scenario: Scenario) -> None:
     radio = scenario.radio
     for key, grid in (
         ("radio.map_grid", radio.map_grid),

@@ -6,6 +6,7 @@ import codecs
 import gzip
 import io
 import os
+import zipfile
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -16,6 +17,7 @@ from uav_coverage.errors import InputError
 
 MAX_DOCUMENT_CHARS = 200_000_000
 """For files that must be read whole. Tables stream."""
+MAX_FILE_BYTES = 20 * 10**9
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -24,8 +26,9 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_ARCHIVE = "a workbook, or a zip archive of several files; unpack it, or save it as CSV"
 _CONTAINERS = {
-    b"PK\x03\x04": "a zip archive or a workbook; unpack it, or save it as CSV",
+    b"PK\x03\x04": _ARCHIVE,
     b"\xd0\xcf\x11\xe0": "an Excel workbook; save it as CSV",
 }
 
@@ -52,18 +55,34 @@ def _encoding(head: bytes, path: Path) -> str:
     return "utf-8"
 
 
+def _unpacked(raw: Any, path: Path) -> Any:
+    """Gzip, a KMZ, or a zip archive of one file."""
+    start = raw.peek(4)[:4]
+    if start != b"PK\x03\x04":
+        return gzip.GzipFile(fileobj=raw) if start[:2] == b"\x1f\x8b" else raw
+    try:
+        archive = zipfile.ZipFile(raw)
+        names = [n for n in archive.namelist() if n[-1] != "/" and not n.startswith("__MACOSX")]
+        (name,) = [name for name in names if name.lower().endswith(".kml")][:1] or names
+        return io.BufferedReader(archive.open(name))
+    except (zipfile.BadZipFile, ValueError, RuntimeError):
+        raise InputError(f"{path}: this is {_ARCHIVE}") from None
+
+
 @contextmanager
 def open_text(path: Path) -> Iterator[IO[str]]:
-    """Plain or gzipped; UTF-8, -16 or -32, or else Windows-1252; any line ends."""
+    """Plain or packed; UTF-8, -16 or -32, or else Windows-1252; any line ends."""
     try:
         with open(path, "rb") as raw:
-            stream: Any = gzip.GzipFile(fileobj=raw) if raw.peek(2)[:2] == b"\x1f\x8b" else raw
+            if os.fstat(raw.fileno()).st_size > MAX_FILE_BYTES:
+                raise InputError(f"{path}: over {MAX_FILE_BYTES // 10**9} GB; export less")
+            stream = _unpacked(raw, path)
             encoding = _encoding(stream.peek(4096)[:4096], path)
             errors = "uav_coverage.cp1252" if encoding.startswith("utf-8") else "strict"
             with io.TextIOWrapper(stream, encoding, errors) as text:
                 yield text
-    except (EOFError, zlib.error, gzip.BadGzipFile):
-        raise InputError(f"{path}: the gzip data is damaged or cut short") from None
+    except (EOFError, zlib.error, gzip.BadGzipFile, zipfile.BadZipFile):
+        raise InputError(f"{path}: the packed data is damaged or cut short") from None
     except UnicodeError as error:
         raise InputError(f"{path}: the text is damaged or cut short ({error})") from None
     except OSError as error:

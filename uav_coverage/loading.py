@@ -4,20 +4,22 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 
-from uav_coverage.checks import check_flight, check_mission
+from uav_coverage.checks import check_flight, check_mission, check_radio
 from uav_coverage.errors import InputError
 from uav_coverage.files import read_text
+from uav_coverage.formats.areas import with_outline
 from uav_coverage.formats.geodata import with_files_read
 from uav_coverage.scenario.settings import Scenario
 from uav_coverage.scenario.text import Entry, Settings, checked, parse_settings, with_settings
 from uav_coverage.scenario.values import suggestion
 
 BUNDLED = Path(__file__).parent / "scenario" / "bundled"
+_AREAS = ("area.size_m", "area.polygons_m", "area.file", "area.bbox_deg", "area.circle")
 _REPLACES = {
-    "area.size_m": ("area.file", "area.polygons_m"),
-    "area.polygons_m": ("area.file", "area.size_m"),
+    **{key: tuple(other for other in _AREAS if other != key) for key in _AREAS},
     "towers.sites_m": ("towers.file",),
     "demand.points_m": ("demand.file",),
     "radio.map_grid": ("radio.map_file",),
@@ -81,6 +83,19 @@ def flight_scenario(name: str, overrides: Iterable[Entry] = ()) -> Scenario:
     scenario = _applied([_settings_of(overrides)], name)
     check_flight(scenario)
     return scenario
+
+
+def survey_scenario(name: str, overrides: Iterable[Entry] = ()) -> Scenario:
+    """The settings that a survey's plan rests on: real radio, and real vehicles."""
+    first = {"radio.profile": "uma", "vehicle.profile": "quad"}
+    scenario = _applied([first, _settings_of(overrides)], name)
+    if scenario.radio.metric != "rsrp":
+        raise InputError(
+            "a survey maps RSRP: radio.profile must be uma or rma, and its metric rsrp"
+        )
+    check_radio(scenario)
+    check_flight(scenario)
+    return replace(scenario, area=with_outline(scenario.area))
 
 
 def as_overrides(settings: Mapping[str, object] | None) -> list[Entry]:

@@ -5,18 +5,28 @@ from __future__ import annotations
 import argparse
 import logging
 import os
+import re
 import sys
 from collections.abc import Sequence
 from importlib import import_module
-from typing import NoReturn
+from typing import Any, NoReturn
 
 from uav_coverage import __version__
 from uav_coverage.errors import EngineError, InputError
 
 INCOMPLETE, BAD_INPUT = 1, 2
+_AREA = "a GeoJSON or KML file, WEST,SOUTH,EAST,NORTH, or LAT,LON,RADIUS_M"
 
 
 class _Parser(argparse.ArgumentParser):
+    def parse_known_args(self, args: Any = None, namespace: Any = None) -> Any:
+        """A box that begins with a minus sign would be taken for a flag."""
+        words: list[str] = []
+        for word in sys.argv[1:] if args is None else args:
+            joins = words[-1:] == ["--area"] and re.match(r"-[\d.]", word)
+            words.append(f"{words.pop()}={word}" if joins else word)
+        return super().parse_known_args(words, namespace)
+
     def error(self, message: str) -> NoReturn:
         self.exit(BAD_INPUT, f"{self.prog}: {message} (see --help)\n")
 
@@ -32,15 +42,27 @@ def _add_shared(parser: argparse.ArgumentParser, out: str = "a new one in runs/"
     parser.add_argument("--out", metavar="DIR", help=f"output folder (default: {out})")
 
 
+def _add_reading(parser: argparse.ArgumentParser, what: str) -> None:
+    add = parser.add_argument_group(f"reading {what}").add_argument
+    add("--operator", metavar="NAME", help="keep only this one's rows: a name, or MCC-MNC")
+    add("--technology", metavar="NAME", help="keep only these, as in LTE or 4G,5G")
+    add("--lat-column", metavar="NAME", help="where the header leaves doubt; a name or a number")
+    add("--lon-column", metavar="NAME", help="likewise")
+    if what != "the towers":
+        add("--signal-column", metavar="NAME", help="likewise, for the level in dBm")
+    add("--crs", metavar="CODE", help="the map grid of projected positions, such as EPSG:27700")
+
+
 def _add_inputs(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--seed", metavar="N", help="seed of all chance")
-    add("--towers", metavar="FILE", help="CSV or GeoJSON of latitudes and longitudes")
-    add("--area", metavar="FILE", help="GeoJSON polygon (default: the towers' extent)")
+    add("--towers", metavar="FILE", help="a table, GeoJSON or KML of latitudes and longitudes")
+    add("--area", metavar="AREA", help=f"{_AREA} (default: the towers' extent)")
     add("--radio-map", metavar="FILE", help="gridded RSRP (x,y,rsrp_dbm) in place of the towers")
     add("--threshold", metavar="DB", help="SINR, or RSRP in dBm, that counts as covered")
     add("--demand", metavar="FILE", help="devices or people: points with an optional weight")
     add("--target", metavar="SHARE", help="map policy: coverage at which to stop, such as 0.95")
+    _add_reading(parser, "the towers")
 
 
 def _add_run(parser: argparse.ArgumentParser) -> None:
@@ -91,6 +113,32 @@ def _add_study(parser: argparse.ArgumentParser) -> None:
     _add_shared(parser, "runs/study-NAME; the same folder resumes")
 
 
+def _add_survey(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("logs", nargs="+", metavar="LOG", help="rows of position and RSRP; several make one map")
+    add("--threshold", metavar="DBM", help="RSRP that counts as covered (default: -100)")
+    add("--predict", metavar="POINTS.csv", help="write the level and its sigma at these lat,lon")
+    reach = "ground further from any sample is unknown (default: 100)"
+    add("--reach", type=float, default=100.0, metavar="M", help=reach)
+    add("--height", type=float, metavar="M", help="a drone's height: correct levels to the ground")
+    add("--area", metavar="AREA", help=f"map only this: {_AREA}")
+    add("--target", metavar="SHARE", help="coverage at which the plan stops (default: 1)")
+    _add_shared(parser)
+    _add_reading(parser, "the logs")
+
+
+def _add_inspect(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add(
+        "file",
+        metavar="FILE",
+        help="towers, a signal log, demand, an area, a map, legs or a scenario",
+    )
+    add("--json", action="store_true", help="print JSON")
+    add("--kind", metavar="KIND", help="towers, survey, demand, area, map, legs or scenario")
+    _add_reading(parser, "the file")
+
+
 def build_parser() -> argparse.ArgumentParser:
     parser = _Parser(
         prog="uav-coverage",
@@ -103,6 +151,8 @@ def build_parser() -> argparse.ArgumentParser:
         ("run", "fly a mission: patrol, detect, dispatch, restore", _add_run),
         ("fly", "fly vehicles from starts to goals, avoiding each other", _add_fly),
         ("study", "run Monte Carlo experiments, without flight", _add_study),
+        ("survey", "map measured signal logs, and plan ABSs for their holes", _add_survey),
+        ("inspect", "say what is understood of a file", _add_inspect),
     ):
         add_arguments(commands.add_parser(name, help=purpose, description=purpose))
     return parser

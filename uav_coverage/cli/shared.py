@@ -5,13 +5,15 @@ from __future__ import annotations
 import argparse
 import sys
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
 from rich.console import Console
 from rich.progress import BarColumn, Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
 
+from uav_coverage.errors import InputError
+from uav_coverage.formats.cells import is_number
 from uav_coverage.report.folder import REPORT
 from uav_coverage.report.headlines import Card
 from uav_coverage.scenario.text import Entry, parse_assignment
@@ -27,6 +29,11 @@ FLAGS = {
     "target": "map.target",
     "threshold": "radio.threshold_db",
     "law": "flight.law",
+    "operator": "towers.operator",
+    "technology": "towers.technology",
+    "lat-column": "towers.lat_column",
+    "lon-column": "towers.lon_column",
+    "crs": "towers.crs",
 }
 """The setting for which each flag stands."""
 
@@ -34,12 +41,22 @@ Show = Callable[[str, float], None]
 """Takes a line of text, and the share of the work that is done."""
 
 
-def overrides_of(arguments: argparse.Namespace) -> list[Entry]:
+def flag_entry(flag: str, value: str, place: str) -> Entry:
+    """`--area` also takes a box as four numbers, or a circle as three."""
+    parts = value.strip("[]() ").split(",")
+    if flag == "area" and not Path(value).exists() and all(map(is_number, parts)):
+        if len(parts) not in (3, 4):
+            raise InputError(f"{place}: expected a file, WEST,SOUTH,EAST,NORTH or LAT,LON,RADIUS_M")
+        return "area.bbox_deg" if len(parts) == 4 else "area.circle", parts, place
+    return FLAGS[flag], value, place
+
+
+def overrides_of(arguments: argparse.Namespace, flags: Iterable[str] = FLAGS) -> list[Entry]:
     """`--set`, then the named flags."""
     overrides: list[Entry] = [(*parse_assignment(text), "--set") for text in arguments.set]
-    for flag, key in FLAGS.items():
+    for flag in flags:
         if (value := getattr(arguments, flag.replace("-", "_"), None)) is not None:
-            overrides.append((key, value, f"--{flag}"))
+            overrides.append(flag_entry(flag, value, f"--{flag}"))
     return overrides
 
 

@@ -71,6 +71,13 @@ class Zones:
         """The point to fly at now, and how far behind it the vehicle may plan to stop."""
         return self._plan(position, goal) or (goal, 0.0)
 
+    def way(self, start: Floats, goal: Floats) -> list[Floats]:
+        """The corners after `start` of straight legs that end at the goal."""
+        corners = [self.next_aim(start, goal)[0]]
+        while (corners[-1] != goal).any() and len(corners) < 4 * len(self.walls) + 8:
+            corners.append(self.next_aim(corners[-1], goal)[0])
+        return corners
+
     def _plan(self, position: Floats, goal: Floats) -> tuple[Floats, float] | None:
         """Round the zones at the lowest level that has a way, and over those below that level."""
         ceiling_m = self._ceiling_m

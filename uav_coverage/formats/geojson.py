@@ -1,4 +1,4 @@
-"""Points and polygons from GeoJSON (RFC 7946), as (longitude, latitude)."""
+"""Points, lines and polygons from GeoJSON (RFC 7946)."""
 
 from __future__ import annotations
 
@@ -8,11 +8,9 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
-from uav_coverage.arrays import Floats
 from uav_coverage.errors import InputError
 from uav_coverage.files import read_text
+from uav_coverage.formats.shape import Shape, ring_of
 
 _DEGREE_SYSTEMS = ("CRS84", "4326", "4258", "4269", "4283", "4171", "7844", "4979")
 """WGS 84, and the datums that lie within a couple of metres of it."""
@@ -25,32 +23,12 @@ def _document(path: Path) -> Any:
         raise InputError(
             f"{path}, line {error.lineno}, column {error.colno}: not valid GeoJSON: {error.msg}"
         ) from None
-    except RecursionError:
-        raise InputError(f"{path}: not valid GeoJSON: nested too deep") from None
+    except ValueError as error:  # an integer of thousands of digits
+        raise InputError(f"{path}: not valid GeoJSON: {str(error)[:60]}") from None
     crs = document.get("crs") if isinstance(document, dict) else None
     if crs and not any(system in str(crs) for system in _DEGREE_SYSTEMS):
         raise InputError(f"{path}: its crs is {str(crs)[:120]}; export it in WGS 84 (EPSG:4326)")
     return document
-
-
-def _geometries(node: Any, place: str) -> Iterator[tuple[str, Any, str]]:
-    """Type, coordinates and place of each plain geometry, multi-geometries taken apart."""
-    kind = node.get("type") if isinstance(node, dict) else None
-    if not isinstance(kind, str):
-        raise InputError(f"{place}: expected a GeoJSON object with a 'type'")
-    if kind == "Feature":
-        if node.get("geometry") is not None:
-            yield from _geometries(node["geometry"], place)
-    elif kind in ("FeatureCollection", "GeometryCollection"):
-        key = "features" if kind == "FeatureCollection" else "geometries"
-        for count, member in enumerate(_listed(node.get(key), key, place), 1):
-            word = "feature" if key == "features" else "geometry"
-            yield from _geometries(member, f"{place}, {word} {count}")
-    elif kind.startswith("Multi"):
-        for part in _listed(node.get("coordinates"), "coordinates", place):
-            yield kind[len("Multi") :], part, place
-    else:
-        yield kind, node.get("coordinates"), place
 
 
 def _listed(value: Any, what: str, place: str) -> list[Any]:
@@ -59,39 +37,36 @@ def _listed(value: Any, what: str, place: str) -> list[Any]:
     return value
 
 
-def _position(value: Any, place: str) -> list[float]:
-    pair = value[:2] if isinstance(value, list) else []
-    if len(pair) < 2 or any(type(item) not in (int, float) for item in pair):
-        raise InputError(f"{place}: expected [longitude, latitude], got {reprlib.repr(value)}")
-    if not (abs(pair[0]) <= 360 and abs(pair[1]) <= 90):
-        raise InputError(
-            f"{place}: {reprlib.repr(pair)} is not on Earth; GeoJSON takes degrees, longitude first"
-        )
-    return pair
+def _shapes(node: Any, place: str, owner: Shape) -> Iterator[Shape]:
+    """`owner` has the number and the properties of the feature that holds `node`."""
+    kind = node.get("type") if isinstance(node, dict) else None
+    if not isinstance(kind, str):
+        raise InputError(f"{place}: expected a GeoJSON object with a 'type'")
+    if kind == "Feature":
+        given = node.get("properties")
+        items = given.items() if isinstance(given, dict) else ()
+        owner = owner._replace(properties={k: str(v) for k, v in items if v is not None})
+        if node.get("geometry") is not None:
+            yield from _shapes(node["geometry"], place, owner)
+    elif kind == "FeatureCollection":
+        for count, member in enumerate(_listed(node.get("features"), "features", place), 1):
+            yield from _shapes(member, f"{place}, feature {count}", owner._replace(feature=count))
+    elif kind == "GeometryCollection":
+        for count, member in enumerate(_listed(node.get("geometries"), "geometries", place), 1):
+            yield from _shapes(member, f"{place}, geometry {count}", owner)
+    else:
+        single, coordinates = kind.removeprefix("Multi"), node.get("coordinates")
+        for part in [coordinates] if single == kind else _listed(coordinates, "coordinates", place):
+            lines = {"Point": [[part]], "LineString": [part], "Polygon": part}.get(single, [])
+            rings = [
+                ring_of(_listed(line, "ring", place), place)
+                for line in _listed(lines, "coordinates", place)
+            ]
+            yield owner._replace(kind=single, rings=rings)
 
 
-def _all_of(path: Path, wanted: str) -> list[tuple[Any, str]]:
-    found = list(_geometries(_document(path), str(path)))
-    chosen = [(coordinates, place) for kind, coordinates, place in found if kind == wanted]
-    if not chosen:
-        kinds = ", ".join(sorted({kind[:40] for kind, _, _ in found})) or "no geometry"
-        raise InputError(f"{path}: no {wanted} in it; it holds {kinds}")
-    return chosen
-
-
-def read_points(path: Path) -> Floats:
-    return np.array([_position(*point) for point in _all_of(path, "Point")], dtype=float)
-
-
-def read_polygons(path: Path) -> list[list[Floats]]:
-    """Each polygon as its outer ring, then its holes."""
-    polygons = []
-    for coordinates, place in _all_of(path, "Polygon"):
-        rings = [
-            np.array([_position(item, place) for item in _listed(ring, "ring", place)], dtype=float)
-            for ring in _listed(coordinates, "coordinates", place)
-        ]
-        if not rings or min(len(np.unique(ring, axis=0)) for ring in rings) < 3:
-            raise InputError(f"{place}: a polygon's ring needs at least three different corners")
-        polygons.append(rings)
-    return polygons
+def read_geojson(path: Path) -> list[Shape]:
+    try:
+        return list(_shapes(_document(path), str(path), Shape("", [], {}, 1)))
+    except RecursionError:
+        raise InputError(f"{path}: not valid GeoJSON: nested too deep") from None

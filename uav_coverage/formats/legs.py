@@ -2,15 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-import numpy as np
-
 from uav_coverage.arrays import Floats
 from uav_coverage.errors import InputError
-from uav_coverage.formats.table import number, open_table, plain_name
+from uav_coverage.formats.cells import number, plain_name
+from uav_coverage.formats.points import gathered
+from uav_coverage.formats.table import Head, open_table
 from uav_coverage.scenario.aircraft import MAX_VEHICLES
 
 COLUMNS = ("x", "y", "z", "goal_x", "goal_y", "goal_z")
@@ -23,8 +22,8 @@ class Legs(NamedTuple):
     """How a message names each row."""
 
 
-def _recognise(cells: Sequence[str]) -> list[int] | None:
-    names = [plain_name(cell) for cell in cells]
+def _recognise(head: Head) -> list[int] | None:
+    names = [plain_name(name) for name in head.names]
     missing = [name for name in COLUMNS if name not in names]
     if len(missing) > len(COLUMNS) / 2:
         return None
@@ -37,19 +36,19 @@ def _recognise(cells: Sequence[str]) -> list[int] | None:
 
 
 def read_legs(path: Path) -> Legs:
-    values: list[list[float]] = []
-    places = []
-    with open_table(path, _recognise, f"the header {','.join(COLUMNS)}") as table:
-        for row in table.rows:
-            places.append(f"row {len(values) + 1} (line {row.line})")
-            try:
-                if len(values) == MAX_VEHICLES:
-                    raise ValueError(f"over {MAX_VEHICLES:,} vehicles; split the file")
-                table.check_width(row)
-                values.append([number(row.cell(i), name) for i, name in zip(table.layout, COLUMNS)])
-            except ValueError as error:
-                raise InputError(f"{path}, {places[-1]}: {error}") from None
-    if not values:
+    with open_table(path, [_recognise], f"the header {','.join(COLUMNS)}") as table:
+        read = 0
+
+        def parse(cells: list[str]) -> list[float]:
+            nonlocal read
+            values = [number(cells[i].strip(), name) for i, name in zip(table.layout, COLUMNS)]
+            read += 1
+            return values
+
+        table.place = lambda line: f"row {read + 1} (line {line:.0f})"
+        legs = gathered(path, table.chunks(parse), "split the file", MAX_VEHICLES)
+    if not len(legs):
         raise InputError(f"{path}: no vehicle under the header")
-    legs = np.array(values)
-    return Legs(legs[:, :3].copy(), legs[:, 3:].copy(), places)
+    table.tally.warn(path)
+    places = [f"row {row} (line {line:.0f})" for row, line in enumerate(legs[:, -1], 1)]
+    return Legs(legs[:, :3].copy(), legs[:, 3:6].copy(), places)

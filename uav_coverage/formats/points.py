@@ -1,33 +1,30 @@
-"""Lists of towers or of demand: CSV in any common layout, OpenCelliD's, or GeoJSON."""
+"""Lists of towers, of demand, and of places to predict at."""
 
 from __future__ import annotations
 
-import logging
 import re
-from array import array
-from collections.abc import Callable, Sequence
-from functools import partial
-from itertools import chain
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
-from uav_coverage.arrays import Floats
+from uav_coverage.arrays import Bools, Floats
 from uav_coverage.errors import InputError
-from uav_coverage.files import open_text
-from uav_coverage.formats.geojson import read_points
-from uav_coverage.formats.table import MISSING, Row, number, open_table, plain_name
+from uav_coverage.formats.cells import is_missing, number, plain_name
+from uav_coverage.formats.located import NO_POSITION, Located, open_located
+from uav_coverage.formats.networks import Networks, Wanted
+from uav_coverage.formats.positions import Hints
+from uav_coverage.formats.tally import Dropped
 
-_LATITUDE = ("lat", "latitude", "latitud", "latitudine", "breitengrad", "breite")
-_LONGITUDE = ("lon", "lng", "long", "longitude", "longitud", "longitudine", "langengrad", "lange")
-_BOTH = ("geo_point_2d", "geo_point", "geopoint", "lat_lon", "lat_lng", "lat_long", "latlon")
-_RADIOS = ("GSM", "UMTS", "LTE", "NR", "CDMA", "NBIOT")
-_OPENCELLID_COLUMNS, _OPENCELLID_LON, _OPENCELLID_LAT = 14, 6, 7
-_WORKING = {"1": 1, "true": 1, "yes": 1, "0": 0, "false": 0, "no": 0}
-_WANTED = "columns for latitude and longitude, such as 'lat,lon'"
-
-log = logging.getLogger(__name__)
+MAX_POINTS = 2_000_000
+"""Of those that are kept. Rows far from the area stream past."""
+TOLERANCE = 0.1
+"""A list with a larger share of malformed rows has been misunderstood."""
+WORKING = ("working",)
+WEIGHTS = ("weight", "population", "people", "devices", "count")
+_TRUTH = {"1": 1, "true": 1, "yes": 1, "wahr": 1, "vrai": 1}
+_TRUTH.update({"0": 0, "false": 0, "no": 0, "falsch": 0, "faux": 0})
 
 
 class PointList(NamedTuple):
@@ -38,115 +35,21 @@ class PointList(NamedTuple):
     in_degrees: bool
 
 
-class _Extra(NamedTuple):
-    """The optional column beside the position."""
-
-    names: Sequence[str]
-    parse: Callable[[str], float]
-
-
-class _Columns(NamedTuple):
-    east: int
-    north: int
-    """The same as `east` where one field holds `lat, lon`."""
-    value: int | None = None
-    in_degrees: bool = True
-    has_header: bool = True
-
-
-def _find(names: list[str], words: Sequence[str]) -> list[int]:
-    """The columns called one of the words, or failing that, with one of them in their name."""
-    exact = [i for i, name in enumerate(names) if name in words]
-    return exact or [i for i, name in enumerate(names) if set(name.split("_")) & set(words)]
-
-
-def _recognise(extra: _Extra, cells: Sequence[str]) -> _Columns | None:
-    if len(cells) >= _OPENCELLID_COLUMNS and cells[0].strip().upper() in _RADIOS:
-        return _Columns(_OPENCELLID_LON, _OPENCELLID_LAT, has_header=False)
-    names = [plain_name(cell) for cell in cells]
-    value = next((names.index(name) for name in extra.names if name in names), None)
-    east, north = _find(names, _LONGITUDE), _find(names, _LATITUDE)
-    if east and north and east != north:
-        for found in (north, east):
-            if len(found) > 1:
-                candidates = " and ".join(repr(cells[i]) for i in found)
-                raise ValueError(f"{candidates} could each be the position; keep only one")
-        return _Columns(east[0], north[0], value)
-    for column, name in enumerate(names):
-        if name in _BOTH and len(names) > 1:
-            return _Columns(column, column, value)
-    if "x" in names and "y" in names:
-        if value is None:
-            raise ValueError(
-                "columns x and y could be degrees or metres; call them lon and lat for degrees, "
-                f"or add a column '{extra.names[0]}' for local metres"
-            )
-        return _Columns(names.index("x"), names.index("y"), value, in_degrees=False)
-    return None
-
-
-def _site(row: Row, columns: _Columns, extra: _Extra) -> tuple[float, float, float] | None:
-    east, north = row.cell(columns.east), row.cell(columns.north)
-    if east.lower() in MISSING or north.lower() in MISSING:
-        return None
-    if columns.east == columns.north:
-        parts = re.split(r"\s*;\s*|,?\s+" if re.search(r"[;\s]", east) else ",", east.strip("()[]"))
-        if len(parts) != 2:
-            raise ValueError(f"expected 'latitude, longitude', got {east[:40]!r}")
-        north, east = parts
-    value = 1 if columns.value is None else extra.parse(row.cell(columns.value))
-    if not columns.in_degrees:
-        return number(east, "x"), number(north, "y"), value
-    latitude, longitude = number(north, "latitude"), number(east, "longitude")
-    if abs(latitude) > 90:
-        raise ValueError(f"latitude {north} is not from -90 to 90; are the columns swapped?")
-    if abs(longitude) > 180:
-        raise ValueError(f"longitude {east} is not from -180 to 180")
-    return (longitude, latitude, value) if latitude or longitude else None
-
-
-def _read_table(path: Path, extra: _Extra) -> PointList:
-    values, skipped, first_skipped = array("d"), 0, 0
-    with open_table(path, partial(_recognise, extra), _WANTED) as table:
-        columns = table.layout
-        for row in table.rows if columns.has_header else chain([table.header], table.rows):
-            try:
-                table.check_width(row)
-                site = _site(row, columns, extra)
-            except ValueError as error:
-                raise InputError(f"{path}, line {row.line}: {error}") from None
-            if site is None:
-                skipped, first_skipped = skipped + 1, first_skipped or row.line
-            else:
-                values.extend(site)
-    if not values:
-        raise InputError(f"{path}: no row with a position under the header")
-    if skipped:
-        log.warning(
-            "%s: left out %d rows with no position, from line %d", path, skipped, first_skipped
-        )
-    sites = np.frombuffer(values).reshape(-1, 3)
-    return PointList(sites[:, :2], sites[:, 2], columns.in_degrees)
-
-
-def _read(path: Path, extra: _Extra) -> PointList:
-    with open_text(path) as stream:
-        is_json = stream.read(4096).lstrip().startswith("{")
-    if not is_json:
-        return _read_table(path, extra)
-    points = read_points(path)
-    return PointList(points, np.ones(len(points)), in_degrees=True)
+def truth(text: str) -> int | None:
+    return _TRUTH.get(re.sub(r"[.,]0+$", "", text.strip().lower()))
 
 
 def _working(text: str) -> float:
-    if text.lower() not in _WORKING:
-        raise ValueError("working must be 1 or 0")
-    return _WORKING[text.lower()]
+    if (value := truth(text)) is None:
+        raise ValueError(f"working is {text[:40]!r}, not 1 or 0")
+    return value
 
 
 def _weight(text: str) -> float:
-    if re.fullmatch(r"[1-9]\d{0,2},\d{3}", text):
-        raise ValueError(
+    if is_missing(text):
+        raise Dropped("no weight")
+    if re.fullmatch(r"[1-9]\d{0,2},\d{3}", text.strip()):
+        raise InputError(
             f"the weight {text} could be in thousands or not; write it without a comma"
         )
     if not 0 <= (weight := number(text, "the weight")) <= 1e12:
@@ -154,9 +57,101 @@ def _weight(text: str) -> float:
     return weight
 
 
-def read_towers(path: Path) -> PointList:
-    return _read(path, _Extra(["working"], _working))
+def _value_column(located: Located, role: str, names: Iterable[str]) -> int | None:
+    given = list(map(plain_name, located.head.names))
+    column = next((given.index(name) for name in names if name in given), None)
+    if column is not None:
+        located.columns[role] = [located.head.names[column]]
+    return column
 
 
-def read_demand(path: Path) -> PointList:
-    return _read(path, _Extra(["weight", "population", "people", "devices", "count"], _weight))
+def tower_chunks(located: Located, networks: Networks) -> Iterator[Floats]:
+    """Rows of position, working and line."""
+    column, point = _value_column(located, "working", WORKING), located.point
+
+    def parse(cells: list[str]) -> tuple[float, ...]:
+        values = *point(cells), 1 if column is None else _working(cells[column])
+        if networks.matters:
+            networks.check_operator(cells)
+            networks.check_technology(cells)
+            networks.count(cells)
+        return values
+
+    yield from located.chunks(parse, TOLERANCE)
+    if not located.tally.kept:
+        networks.check_some_matched()
+        raise located.table.nothing_kept("row with a position")
+
+
+def gathered(path: Path, chunks: Iterable[Floats], way_out: str, most: int = MAX_POINTS) -> Floats:
+    parts, count = [], 0
+    for chunk in chunks:
+        parts.append(chunk)
+        if (count := count + len(chunk)) > most:
+            raise InputError(f"{path}: over {most:,} rows to keep; {way_out}")
+    return np.concatenate(parts) if parts else np.zeros((0, 4))
+
+
+def _listed(located: Located, rows: Floats) -> PointList:
+    located.tally.warn(located.table.path)
+    return PointList(rows[:, :2], rows[:, 2], located.in_degrees)
+
+
+def _near(
+    located: Located, chunks: Iterable[Floats], is_near: Callable[[Floats], Bools] | None
+) -> Iterator[Floats]:
+    for chunk in chunks:
+        if is_near and located.in_degrees and not (near := is_near(chunk[:, :2])).all():
+            place = located.table.place(chunk[near.argmin(), -1])
+            located.tally.drop("far from the area", place, int((~near).sum()))
+            chunk = chunk[near]
+        yield chunk
+
+
+def read_towers(
+    path: Path,
+    hints: Hints | None = None,
+    wanted: Wanted | None = None,
+    is_near: Callable[[Floats], Bools] | None = None,
+) -> PointList:
+    with open_located(path, (hints or Hints())._replace(metres_beside=WORKING)) as located:
+        if any("rsrp" in plain_name(name) for name in located.head.names):
+            located.tally.notes.append("each row is read as a tower; for a signal log, use survey")
+        chunks = tower_chunks(located, Networks(located, wanted or Wanted(), counting=False))
+        way_out = "choose the place with --area, or filter with --operator or --technology"
+        return _listed(located, gathered(path, _near(located, chunks, is_near), way_out))
+
+
+def demand_chunks(located: Located) -> Iterator[Floats]:
+    column = _value_column(located, "weight", WEIGHTS)
+    yield from located.chunks(
+        lambda cells: (*located.point(cells), 1 if column is None else _weight(cells[column])),
+        TOLERANCE,
+    )
+    if not located.tally.kept:
+        raise located.table.nothing_kept("row with a position")
+
+
+def read_demand(
+    path: Path, hints: Hints | None = None, is_near: Callable[[Floats], Bools] | None = None
+) -> PointList:
+    with open_located(path, (hints or Hints())._replace(metres_beside=WEIGHTS)) as located:
+        chunks = _near(located, demand_chunks(located), is_near)
+        return _listed(located, gathered(path, chunks, "sum them in cells first"))
+
+
+def read_places(path: Path) -> Floats:
+    """(longitude, latitude) of every row, since each is owed an answer."""
+    flags = ("the header lat", "lon", "degrees")
+    with open_located(path, Hints(flags=flags)) as located:
+
+        def parse(cells: list[str]) -> tuple[float, float]:
+            try:
+                return located.point(cells)
+            except Dropped:
+                raise ValueError(NO_POSITION) from None
+
+        rows = gathered(path, located.chunks(parse, 0), "split the file")
+        if not len(rows):
+            raise located.table.nothing_kept("row with a position")
+        return _listed(located, rows).points

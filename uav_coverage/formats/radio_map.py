@@ -3,35 +3,34 @@
 from __future__ import annotations
 
 import math
-from array import array
-from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
 
 from uav_coverage.arrays import Floats
 from uav_coverage.errors import InputError
-from uav_coverage.formats.table import MISSING, number, open_table, plain_name
-from uav_coverage.geo.grid import Grid, rows_of
+from uav_coverage.formats.cells import is_missing, is_number, number, plain_name
+from uav_coverage.formats.points import gathered
+from uav_coverage.formats.table import Head, NoHeader, open_table
+from uav_coverage.geo.grid import MAX_CELLS, Grid, rows_of
 from uav_coverage.scenario.values import FAR_M
 
-MAX_CELLS = 4_000_000
 _LEVELS = {"rsrp", "dbm", "signal", "level", "rss"}
 
 
-def _recognise(cells: Sequence[str]) -> list[int] | None:
-    names = [plain_name(cell).removesuffix("_m") for cell in cells]
+def _recognise(head: Head) -> list[int] | None:
+    names = [plain_name(cell).removesuffix("_m") for cell in head.names]
     if "x" not in names or "y" not in names:
         return None
     levels = [i for i, name in enumerate(names) if _LEVELS & set(name.split("_"))]
     if len(levels) != 1:
-        found = " and ".join(repr(cells[i]) for i in levels) or "none"
+        found = head.listed(levels) or "none"
         raise ValueError(f"expected one column of levels, such as rsrp_dbm; found {found}")
     return [names.index("x"), names.index("y"), levels[0]]
 
 
 def _cell(x: str, y: str, level: str) -> list[float]:
-    value = math.nan if level.lower() in {*MISSING, "nan"} else number(level, "the level")
+    value = math.nan if is_missing(level) else number(level, "the level")
     if not -300 <= value <= 30 and value == value:
         raise ValueError(f"the level {value:g} is no RSRP in dBm")
     place = [number(x, "x"), number(y, "y")]
@@ -41,17 +40,33 @@ def _cell(x: str, y: str, level: str) -> list[float]:
 
 
 def _read_cells(path: Path) -> Floats:
-    values = array("d")
-    with open_table(path, _recognise, "the header x,y,rsrp_dbm") as table:
-        for row in table.rows:
-            try:
-                table.check_width(row)
-                if len(values) >= 4 * MAX_CELLS:
-                    raise ValueError(f"over {MAX_CELLS:,} cells; crop the map or make it coarser")
-                values.extend([*_cell(*map(row.cell, table.layout)), row.line])
-            except ValueError as error:
-                raise InputError(f"{path}, line {row.line}: {error}") from None
-    return np.array(values).reshape(-1, 4)
+    """Rows of x, y, level and line."""
+    with open_table(path, [_recognise], "the header x,y,rsrp_dbm") as table:
+        chunks = table.chunks(lambda cells: _cell(*(cells[i].strip() for i in table.layout)))
+        cells = gathered(path, chunks, "crop the map or make it coarser", MAX_CELLS)
+    table.tally.warn(path)
+    return cells
+
+
+def is_a_map(path: Path) -> bool:
+    """A log with its degrees under `x` and `y` is not."""
+
+    def recognise(head: Head) -> bool | None:
+        try:
+            if (columns := _recognise(head)) is None:
+                return None
+            east = [number(text, "x") for text in head.values(columns[0]) if is_number(text)]
+        except ValueError:
+            return False
+        steps = np.diff(np.unique(east))
+        on_earth = any(plain_name(name).startswith("lat") for name in head.names)
+        return not on_earth and bool(steps.min(initial=1) >= 0.4)
+
+    try:
+        with open_table(path, [recognise], "") as table:
+            return table.layout
+    except NoHeader:
+        return False
 
 
 def read_radio_map(path: Path) -> tuple[Grid, Grid]:

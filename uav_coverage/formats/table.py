@@ -4,75 +4,182 @@ from __future__ import annotations
 
 import csv
 import re
-import unicodedata
-from collections.abc import Callable, Iterator, Sequence
+from array import array
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from itertools import chain, islice
+from functools import cached_property
+from itertools import chain, islice, product
 from pathlib import Path
-from typing import IO, Generic, NamedTuple, TypeVar
+from typing import IO, Generic, TypeVar
 
+import numpy as np
+
+from uav_coverage.arrays import Floats
 from uav_coverage.errors import InputError
 from uav_coverage.files import open_text
+from uav_coverage.formats.cells import is_number
+from uav_coverage.formats.tally import MALFORMED, TEXT, Dropped, Tally
 
 Layout = TypeVar("Layout")
+Row = tuple[int, list[str]]
+"""The line on which it starts, and its cells."""
 
 SEPARATORS = ",;\t| "
-MAX_TITLE_LINES = 50
-MAX_LINE_CHARS = 1_000_000
-MISSING = frozenset({"", "-", "na", "n/a", "#n/a", "null", "none", "\\n"})
+MAX_TITLE_LINES = 100
+MAX_LINE_CHARS = 100_000
+MAX_LINES = 100_000_000
+SAMPLE_LINES = 2000
+"""Columns are judged by their values in these."""
+CHUNK_ROWS = 50_000
+_TOTALS = frozenset(
+    spell(word) + end
+    for word in ("total", "totals", "grand total", "sum", "average", "mean", "summe", "gesamt")
+    for spell, end in product((str.lower, str.upper, str.title), ("", ":"))
+)
 
 
-class Row(NamedTuple):
-    line: int
-    cells: list[str]
+class NoHeader(InputError):
+    """The file is not the kind of table that was looked for."""
 
-    def cell(self, column: int) -> str:
-        return self.cells[column].strip() if column < len(self.cells) else ""
+
+class Head:
+    """A line that may be the header, and the rows under it."""
+
+    def __init__(self, cells: list[str], below: Iterable[list[str]]) -> None:
+        self.names, self._below = [cell.strip() for cell in cells], below
+        self.is_data = False
+        """A recogniser sets this if the file has no header, and this line is its first row."""
+
+    @cached_property
+    def sample(self) -> list[list[str]]:
+        return list(self._below)
+
+    def values(self, column: int, most: int = SAMPLE_LINES) -> list[str]:
+        return [cells[column].strip() for cells in self.sample[:most] if column < len(cells)]
+
+    def holds_numbers(self) -> bool:
+        """As a row does, and no header."""
+        decimals = any(re.search(r"\d[.,]\d{3}|\d°", name) for name in self.names)
+        return decimals or sum(map(is_number, self.names)) > len(self.names) / 2
+
+    def listed(self, columns: Iterable[int]) -> str:
+        return " and ".join(repr(self.names[column][:60]) for column in islice(columns, 12))
 
 
 class Table(Generic[Layout]):
-    """`header` is the first row that the caller recognised, and `rows` are those after it."""
+    def __init__(
+        self, path: Path, head: Head, layout: Layout, rows: Iterator[Row], unit: str = "line"
+    ) -> None:
+        self.path, self.head, self.layout, self.tally = path, head, layout, Tally()
+        self._rows = rows
+        self.place: Callable[[float], str] = lambda line: f"{unit} {line:.0f}"
+        self.is_unshifted: Callable[[list[str]], bool] = lambda cells: False
+        """Whether a row with surplus cells can be trusted to have them at its end."""
 
-    def __init__(self, layout: Layout, header: Row, rows: Iterator[Row]) -> None:
-        self.layout, self.header, self.rows = layout, header, rows
+    def chunks(
+        self, parse: Callable[[list[str]], Sequence[float]], tolerance: float = 0.0
+    ) -> Iterator[Floats]:
+        """The parsed rows, each followed by its line number. `parse` may raise `Dropped`.
 
-    def check_width(self, row: Row) -> None:
-        """Surplus cells shift the columns, so that valid numbers could be the wrong ones."""
-        width = len(self.header.cells)
-        if any(cell.strip() for cell in row.cells[width:]):
+        Rows for which it raises `ValueError` are dropped too, up to a share `tolerance` of all.
+        An `InputError` ends the reading at once.
+        """
+        tally, width, values, count = self.tally, len(self.head.names), array("d"), 0
+        for line, cells in self._without_totals():
+            try:
+                if len(cells) < width:
+                    cells = cells + [""] * (width - len(cells))
+                elif len(cells) > width:
+                    self._check_surplus(cells)
+                values.extend(parse(cells))
+            except InputError as error:
+                raise InputError(f"{self.path}, {self.place(line)}: {error}") from None
+            except (Dropped, ValueError) as error:
+                self._drop(line, cells, error)
+                if tally.dropped[MALFORMED] >= (SAMPLE_LINES if tolerance else 1):
+                    self._check_malformed(tolerance and 0.9, count)
+                continue
+            values.append(line)
+            count += 1
+            if count == CHUNK_ROWS:
+                tally.kept += count
+                yield np.frombuffer(values).reshape(count, -1)
+                values, count = array("d"), 0
+        self._check_malformed(tolerance, count)
+        if count:
+            tally.kept += count
+            yield np.frombuffer(values).reshape(count, -1)
+
+    def _without_totals(self) -> Iterator[Row]:
+        """A closing row of sums or means can look just like data."""
+        held: list[Row] = []
+        for row in self._rows:
+            if row[1][0] in _TOTALS and len(held) < 10:
+                held.append(row)
+                continue
+            if held:
+                yield from held
+                held = []
+            yield row
+        for line, _ in held:
+            self.tally.drop(TEXT, self.place(line))
+
+    def _check_surplus(self, cells: list[str]) -> None:
+        width = len(self.head.names)
+        if "".join(cells[width:]).strip() and not self.is_unshifted(cells):
             raise ValueError(
-                f"{len(row.cells)} fields under {width} column names; "
+                f"{len(cells)} fields under {width} column names; "
                 "quote any value that holds the separator"
             )
 
+    def _drop(self, line: int, cells: list[str], error: Exception) -> None:
+        if isinstance(error, Dropped):
+            self.tally.drop(error.args[0], self.place(line))
+            return
+        texts = [cell.strip() for cell in cells if cell.strip()]
+        names = [name for name in self.head.names if name]
+        if texts != names and len(set(texts) & set(names)) > 1 and not self.head.is_data:
+            raise InputError(
+                f"{self.path}, {self.place(line)}: a second header with other columns; "
+                "split the file here"
+            )
+        numeric = any(map(is_number, texts)) or sum(bool(re.search(r"\d", t)) for t in texts) > 1
+        if numeric and texts != names:
+            self.tally.drop(MALFORMED, f"{self.place(line)}: {error}")
+        else:
+            self.tally.drop(TEXT, self.place(line))
 
-def plain_name(name: str) -> str:
-    """`Latitude (°)` becomes `latitude`, and `Goal X` becomes `goal_x`."""
-    name = unicodedata.normalize("NFKD", re.sub(r"[(\[].*?[)\]]", "", name))
-    return "_".join(re.findall("[a-z0-9]+", name.encode("ascii", "ignore").decode().lower()))
+    def _check_malformed(self, tolerance: float, pending: int) -> None:
+        tally = self.tally
+        bad, rows = tally.dropped[MALFORMED], tally.kept + pending + sum(tally.dropped.values())
+        if bad > tolerance * rows:
+            more = f" ({bad - 1:,} more rows are malformed)" * (bad > 1)
+            raise InputError(f"{self.path}, {tally.first[MALFORMED]}{more}")
 
-
-def number(text: str, what: str) -> float:
-    """With a decimal point or comma. `ValueError` unless it is finite."""
-    try:
-        value = float(text.replace(",", ".").replace("\u2212", "-").replace("_", "?"))
-    except ValueError:
-        raise ValueError(f"{what} is {text[:40]!r}, not a number") from None
-    if value - value != 0:
-        raise ValueError(f"{what} is {text[:40]}, not a finite number")
-    return value
+    def nothing_kept(self, what: str) -> InputError:
+        reasons = "".join(f"; {reason}" for reason in self.tally.reasons())
+        return InputError(f"{self.path}: no {what} under the header{reasons}")
 
 
 def _lines(stream: IO[str], path: Path) -> Iterator[str]:
     for count, line in enumerate(iter(lambda: stream.readline(MAX_LINE_CHARS), ""), 1):
         if len(line) >= MAX_LINE_CHARS:
-            raise InputError(f"{path}, line {count}: over {MAX_LINE_CHARS:,} characters; no table")
+            raise InputError(
+                f"{path}, line {count}: over {MAX_LINE_CHARS:,} characters; "
+                "it is no table, or has a column to leave out"
+            )
+        if count > MAX_LINES:
+            raise InputError(f"{path}: over {MAX_LINES:,} lines; export a smaller region")
         yield line
 
 
-def _is_comment(cells: list[str]) -> bool:
-    """A row may well begin with `#12` or `#DIV/0!`."""
-    return cells[0].startswith(("# ", "##")) or (cells[0].startswith("#") and len(cells) == 1)
+def _is_data(cells: list[str]) -> bool:
+    """Not empty, and no comment. A row may well begin with `#12` or `#DIV/0!`."""
+    if cells and cells[0][:1].isalnum():
+        return True
+    if not "".join(cells).strip(" \t\xa0\x1a"):
+        return False
+    return not (cells[0].startswith(("# ", "##")) or (cells[0][:1] == "#" and len(cells) == 1))
 
 
 def _rows(lines: Iterator[str], separator: str, before: int, path: Path) -> Iterator[Row]:
@@ -80,36 +187,72 @@ def _rows(lines: Iterator[str], separator: str, before: int, path: Path) -> Iter
     start = before + 1
     try:
         for cells in reader:
-            if any(map(str.strip, cells)) and not _is_comment(cells):
-                yield Row(start, cells)
+            if _is_data(cells):
+                yield start, cells
             start = before + reader.line_num + 1
     except csv.Error as error:
         raise InputError(f"{path}, line {start}: a quote is not closed ({error})") from None
 
 
+def _loosely(lines: Iterable[str], separator: str) -> Iterator[list[str]]:
+    try:
+        yield from filter(_is_data, csv.reader(lines, delimiter=separator, skipinitialspace=True))
+    except csv.Error:
+        return  # the reading proper names the line
+
+
+def _heads(lines: list[str]) -> Iterator[tuple[int, str, Head]]:
+    for count, line in enumerate(lines[:MAX_TITLE_LINES], 1):
+        for separator in SEPARATORS:
+            if separator == " " and (line.startswith("#") or re.search("[,;\t|]", line)):
+                continue
+            cells = next(_loosely([line.lstrip("#\ufeff ").rstrip("\n")], separator), [])
+            if len(cells) > 1 or (cells and separator == ";"):
+                yield count, separator, Head(cells, _loosely(islice(lines, count, None), separator))
+
+
+Recogniser = Callable[[Head], "Layout | None"]
+"""Gives a layout, or None for a line that is no header, or raises `ValueError` with the cause."""
+
+
+def _find(
+    path: Path, lines: list[str], recognise: Recogniser[Layout]
+) -> tuple[int, str, Head, Layout] | None:
+    """A title may use the very words of the header, so one within a few lines takes its place."""
+    found, refusal, last = None, None, MAX_TITLE_LINES
+    for count, separator, head in _heads(lines):
+        if count > last or (found and count > found[0] and head.holds_numbers()):
+            break
+        try:
+            layout = recognise(head)
+        except ValueError as error:
+            refusal, last = refusal or f"{path}, line {count}: {error}", min(last, count + 4)
+            continue
+        if layout is not None and not (found and (head.is_data or count == found[0])):
+            if head.is_data and refusal:
+                break
+            found, last = (count, separator, head, layout), count + 4
+    if refusal and not found:
+        raise InputError(refusal)
+    return found
+
+
 @contextmanager
 def open_table(
-    path: Path, recognise: Callable[[Sequence[str]], Layout | None], wanted: str
+    path: Path, recognisers: Sequence[Recogniser[Layout]], wanted: str
 ) -> Iterator[Table[Layout]]:
-    """Find the separator and the header together, as the first that `recognise` accepts."""
+    """Finds the separator and the header together, by the first recogniser that accepts a line."""
     with open_text(path) as stream:
         lines = _lines(stream, path)
-        head = list(islice(lines, MAX_TITLE_LINES))
-        for count, line in enumerate(head, 1):
-            for separator in SEPARATORS:
-                text = line.lstrip("# ").rstrip("\n")[: csv.field_size_limit()]
-                cells = next(csv.reader([text], delimiter=separator, skipinitialspace=True), [])
-                if separator == " " and (line.startswith("#") or re.search("[,;\t|]", line)):
-                    continue
-                try:
-                    layout = recognise(cells)
-                except ValueError as error:
-                    raise InputError(f"{path}, line {count}: {error}") from None
-                if layout is not None:
-                    rows = _rows(chain(head[count:], lines), separator, count, path)
-                    yield Table(layout, Row(count, cells), rows)
-                    return
-    first = next((line.strip() for line in head if line.strip()), None)
+        top = list(islice(lines, SAMPLE_LINES))
+        for recognise in recognisers:
+            if found := _find(path, top, recognise):
+                count, separator, head, layout = found
+                count -= head.is_data
+                rows = _rows(chain(top[count:], lines), separator, count, path)
+                yield Table(path, head, layout, rows)
+                return
+    first = next((line.strip() for line in top if line.strip()), None)
     if first is None:
-        raise InputError(f"{path}: the file is empty; expected {wanted}")
-    raise InputError(f"{path}, line 1: expected {wanted}; found {first[:120]!r}")
+        raise NoHeader(f"{path}: the file is empty; expected {wanted}")
+    raise NoHeader(f"{path}, line 1: expected {wanted}; found {first[:120]!r}")

@@ -10,6 +10,8 @@ import numpy as np
 from uav_coverage.arrays import Floats
 
 EMPTY = "-"
+MAX_CELLS = 4_000_000
+"""Of any raster."""
 
 
 class Grid(NamedTuple):

@@ -102,10 +102,12 @@ class Mapper:
 
 
 def hole_polygons(scenario: Scenario, level_db: Floats) -> list[Any]:
-    """Where a hole is likelier than not, the largest first."""
+    """Where levels on the lattice or the scoring raster are too low, the largest first."""
     from contourpy import contour_generator
 
-    lattice, threshold = lattice_of(scenario), scenario.radio.threshold_db
+    ground, threshold = ground_of(scenario.area), scenario.radio.threshold_db
+    fine = level_db.shape == ground.shape
+    lattice = Lattice(ground, 1, ground.xs, ground.ys) if fine else lattice_of(scenario)
     xs, ys = (
         np.r_[axis[0] - lattice.cell_m, axis, axis[-1] + lattice.cell_m] for axis in lattice[2:]
     )

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import math
 from itertools import product
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 from scipy.linalg import cholesky, solve_triangular
@@ -22,6 +22,22 @@ MOST_PLACES_AT_ONCE = 4096
 PATCHES, PATCH_SIZE = 4, 120
 """The likelihood is that of this many neighbourhoods, taken as independent."""
 NOISE_SHARES = (0.01, 0.04, 0.15, 0.5)
+
+
+class Model(Protocol):
+    @property
+    def mean(self) -> float: ...
+
+    @property
+    def sigma(self) -> float: ...
+
+    @property
+    def length_m(self) -> float: ...
+
+    def correlation(self, distance_m: Floats) -> Floats: ...
+
+    def factor(self, distance_m: Floats) -> Floats:
+        """The Cholesky factor of the samples' correlation, their errors included."""
 
 
 class Covariance(NamedTuple):
@@ -70,9 +86,7 @@ def fitted(points: Floats, values: Floats, spacing_m: float) -> Covariance:
     return min(candidates)[1]
 
 
-def kriged(
-    model: Covariance, points: Floats, values: Floats, places: Floats
-) -> tuple[Floats, Floats]:
+def kriged(model: Model, points: Floats, values: Floats, places: Floats) -> tuple[Floats, Floats]:
     """The posterior mean and standard deviation at `places`."""
     mean, sigma, tree = np.zeros(len(places)), np.zeros(len(places)), cKDTree(points)
     tiles: list[Ints] = [np.arange(len(places))]

@@ -16,7 +16,7 @@ from uav_coverage.flight.dynamics import attitude
 from uav_coverage.graph import topics
 from uav_coverage.nodes import qos
 from uav_coverage.nodes.base import MissionNode
-from uav_coverage.nodes.convert import header, nanoseconds, packed, rotated
+from uav_coverage.nodes.convert import fill_odometry, header, nanoseconds, packed
 from uav_coverage.planning.pads import vehicle_count, vehicle_numbers
 from uav_coverage.sim.sky import Sensing
 
@@ -34,7 +34,7 @@ class Airframes:
         self._outlets = {}
         for name, vehicle in vehicle_numbers(node.scenario).items():
             self._outlets[vehicle] = (
-                f"{name}/base_link",
+                name,
                 node.create_publisher(Odometry, f"{name}/{topics.ODOMETRY}", qos.LOCKSTEP),
                 node.create_publisher(msg.Beacons, f"{name}/{topics.NEIGHBOURS}", qos.LOCKSTEP),
             )
@@ -62,19 +62,15 @@ class Airframes:
         odometry.header.stamp = heard.stamp = stamp
         self._time_ns = nanoseconds(stamp)
         self.awaited = {(v, topic) for v in vehicles for topic in (topics.SETPOINT, topics.BEACON)}
-        at, turn = odometry.pose.pose.position, odometry.pose.pose.orientation
-        twist = odometry.twist.twist.linear
         rows = zip(
             vehicles,
             sensing.position.tolist(),
             sensing.velocity.tolist(),
             attitude(thrust).tolist(),
         )
-        for listener, (vehicle, position, velocity, (x, y, z, w)) in enumerate(rows):
-            odometry.child_frame_id, odometries, neighbours = self._outlets[vehicle]
-            at.x, at.y, at.z = position
-            turn.x, turn.y, turn.z, turn.w = x, y, z, w
-            twist.x, twist.y, twist.z = rotated(-x, -y, -z, w, velocity)
+        for listener, (vehicle, position, velocity, turn) in enumerate(rows):
+            name, odometries, neighbours = self._outlets[vehicle]
+            fill_odometry(odometry, name, position, velocity, turn)
             heard.values = packed(sensing.heard.by(listener))
             odometries.publish(odometry)
             neighbours.publish(heard)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from array import array
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -74,6 +75,22 @@ def from_ros(kind: Any, message: Any) -> Any:
             value = tuple(value)
         values.append(value)
     return kind(*values)
+
+
+def fill_odometry(
+    odometry: Any,
+    name: str,
+    position: Sequence[float],
+    velocity: Sequence[float],
+    quaternion: Sequence[float],
+) -> None:
+    """From the map frame. It reuses a message, because making one costs more than sending it."""
+    odometry.child_frame_id = f"{name}/base_link"
+    at, turn = odometry.pose.pose.position, odometry.pose.pose.orientation
+    twist = odometry.twist.twist.linear
+    at.x, at.y, at.z = position
+    turn.x, turn.y, turn.z, turn.w = x, y, z, w = quaternion
+    twist.x, twist.y, twist.z = rotated(-x, -y, -z, w, velocity)
 
 
 def rotated(x: float, y: float, z: float, w: float, vector: Any) -> tuple[float, float, float]:

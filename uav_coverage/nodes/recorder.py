@@ -4,18 +4,34 @@ from __future__ import annotations
 
 import json
 import math
+from functools import partial
+from importlib.util import find_spec
 from pathlib import Path
+from typing import Any
+
+from nav_msgs.msg import Path as PathMessage
+from sensor_msgs.msg import PointCloud2
+from visualization_msgs.msg import MarkerArray
 
 from uav_coverage.files import replacing
+from uav_coverage.graph import topics
+from uav_coverage.nodes import qos
 from uav_coverage.nodes.base import Call, Health, SteppedNode
-from uav_coverage.report.folder import REPORT, claim
+from uav_coverage.report.folder import REPORT, claim_for_mission
 from uav_coverage.report.headlines import mission_cards, notices
+from uav_coverage.roles.messages import Status
 from uav_coverage.sim.record import Record
 from uav_coverage.sim.sky import Snapshot
 from uav_coverage.sim.world import World
 
 PROGRESS_PERIOD_S = 0.25
 LOG_PERIOD_S = 10.0
+_DRAWINGS = {
+    topics.SIGNAL_MAP: PointCloud2,
+    topics.ROUTE: PathMessage,
+    **dict.fromkeys([topics.TOWERS, topics.AIRSPACE, topics.LABELS, topics.HOLES], MarkerArray),
+    **dict.fromkeys([topics.VEHICLES, topics.FORMATIONS], MarkerArray),
+}
 
 
 class RecorderNode(SteppedNode):
@@ -23,10 +39,29 @@ class RecorderNode(SteppedNode):
         super().__init__("recorder", namespace=namespace)
         out = self.declare("out", "", "The output folder. Empty: a new one in runs/.")
         self._progress_file = self.declare("progress_file", "", "A JSON file to keep up to date.")
-        self._folder = claim(out or None, self.scenario.name)
+        self._folder = claim_for_mission(out or None, self.scenario, "ros")
         self.record = Record(self.scenario, "ros")
         self._reported_at = self._logged_at = 0.0
-        self.connect([*Record.LISTENS_TO, Snapshot])
+        self._bag = self._opened_bag() if self.scenario.sim.bag else None
+        self.connect([*Record.LISTENS_TO, Status, Snapshot])
+
+    def _opened_bag(self) -> Any:
+        if not find_spec("mcap"):
+            self.get_logger().warning("No bag is written; `pip install mcap` for one.")
+            return None
+        from uav_coverage.nodes.bag import Bag
+
+        bag = Bag(self._folder, self.scenario, self.in_mission(""))
+        for topic, kind in _DRAWINGS.items():
+            self.create_subscription(
+                kind, topic, partial(bag.write, topic, kind), qos.LATEST, raw=True
+            )
+        return bag
+
+    def _on_mail(self, kind: type, message: Any) -> None:
+        super()._on_mail(kind, message)
+        if self._bag:
+            self._bag.add(topics.SHARED[kind], message)
 
     def is_called(self, call: Call) -> bool:
         return True
@@ -48,6 +83,8 @@ class RecorderNode(SteppedNode):
         for message in mail:
             if isinstance(message, Snapshot):
                 self.record.see(message)
+                if self._bag:
+                    self._bag.add_odometry(message)
 
     def poll(self, now: float) -> float:
         if now - self._reported_at >= PROGRESS_PERIOD_S:
@@ -73,7 +110,7 @@ class RecorderNode(SteppedNode):
         self._note(math.inf)
         if self.record.latest is None:
             self.record.see(World(self.scenario).sky.snapshot())
-        summary = write_mission(self.record, self._folder)
+        summary = write_mission(self.record, self._folder, self._bag and self._bag.finished())
         self._report(written=True)
         log = self.get_logger()
         for card in mission_cards(summary, self.scenario):

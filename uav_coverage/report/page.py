@@ -10,6 +10,7 @@ from uav_coverage.planning.bounds import fleet_bounds
 from uav_coverage.planning.pads import abs_vehicles
 from uav_coverage.report.charts import errors_and_paths, over_time
 from uav_coverage.report.estimate_maps import curve_figure, estimate_figure
+from uav_coverage.report.exports import WARNING
 from uav_coverage.report.headlines import flight_cards, mission_cards, notices
 from uav_coverage.report.html import picture, render
 from uav_coverage.report.map_scores import coverage_curve
@@ -46,6 +47,7 @@ def flight_page(record: Record, tracks: Tracks, summary: Summary) -> str:
         replay=flight_replay(record, tracks),
         short=[],
         bounds=[],
+        exports="",
         stations=[],
         settings=_settings(record),
     )
@@ -114,6 +116,11 @@ def mission_page(record: Record, tracks: Tracks, outcome: Outcome) -> str:
         mapped=_mapped(record, outcome),
         short=short_stations(record),
         bounds=fleet_bounds(scenario, coverage.ground.outline),
+        exports=f"Beside this page are the holes and stations as GeoJSON and KML, and flights in "
+        f"plans/. {WARNING}"
+        if scenario.area.origin_deg
+        else "For GeoJSON, KML and flight plans, give the mission a place on Earth: --area, "
+        "--towers, or --set 'area.origin_deg=[LAT, LON]'.",
         abs_count=outcome.summary["abs_count"],
         stations=[station for station in record.stations.values() if station.vehicles],
         settings=_settings(record),

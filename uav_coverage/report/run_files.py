@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-import json
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -11,18 +10,23 @@ import numpy as np
 import shapely
 
 from uav_coverage.formats.legs import COLUMNS
-from uav_coverage.report.folder import REPORT, RUN_FILES, SUMMARY, fill
+from uav_coverage.mapping.estimate import hole_polygons
+from uav_coverage.patrol.route import route_of, stretch_of
+from uav_coverage.planning.pads import pads_of, patrol_vehicles, vehicle_name
+from uav_coverage.report.exports import Sortie, exported, station_feature
+from uav_coverage.report.folder import REPORT, Content, fill_run
 from uav_coverage.report.outcome import Outcome, Summary, flight_summary, mission_outcome
 from uav_coverage.report.page import flight_page, mission_page
 from uav_coverage.scenario.text import to_yaml
 from uav_coverage.sim.record import Record, Tracks
 
 
-def write_mission(record: Record, folder: Path) -> Summary:
+def write_mission(
+    record: Record, folder: Path, bag: Mapping[str, Content] | None = None
+) -> Summary:
     tracks = record.tracks()
     outcome = mission_outcome(record, tracks)
-    contents = {
-        SUMMARY: [json.dumps(outcome.summary, indent=2), "\n"],
+    contents: dict[str, Content] = {
         "scenario.yaml": [to_yaml(record.scenario)],
         "towers.csv": _towers(outcome),
         "checkpoints.csv": _checkpoints(record),
@@ -32,24 +36,39 @@ def write_mission(record: Record, folder: Path) -> Summary:
         REPORT: [mission_page(record, tracks, outcome)],
     }
     if record.estimate is not None:
-        contents.update({"samples.csv": _samples(record), "holes.csv": _holes(outcome.holes)})
-    fill(folder, contents, RUN_FILES)
-    return outcome.summary
+        contents.update({"samples.csv": _samples(record), "holes.csv": holes_csv(outcome.holes)})
+    extras = _exports(record, tracks, outcome) if record.scenario.area.origin_deg else {}
+    return fill_run(folder, outcome.summary, contents, {**extras, **(bag or {})})
 
 
 def write_flight(record: Record, folder: Path) -> Summary:
     tracks = record.tracks(everyone=True)
     summary = flight_summary(record, tracks)
     legs = np.hstack([tracks.position[0], tracks.goal[0]]).tolist()
-    contents = {
-        SUMMARY: [json.dumps(summary, indent=2), "\n"],
+    contents: dict[str, Content] = {
         "scenario.yaml": [to_yaml(record.scenario)],
         "legs.csv": [",".join(map(str, row)) + "\n" for row in [COLUMNS, *legs]],
         "tracks.csv": _tracks(tracks),
         REPORT: [flight_page(record, tracks, summary)],
     }
-    fill(folder, contents, RUN_FILES)
-    return summary
+    return fill_run(folder, summary, contents, {})
+
+
+def _exports(record: Record, tracks: Tracks, outcome: Outcome) -> dict[str, list[str]]:
+    scenario, pads, sorties = record.scenario, pads_of(record.scenario), {}
+    for patrol, vehicle in enumerate(patrol_vehicles(scenario)):
+        if len(places := route_of(scenario)[stretch_of(scenario, patrol)]):
+            sorties[vehicle_name(scenario, vehicle)] = Sortie(pads[vehicle], places, False)
+    stations = []
+    for column in outcome.on_station:
+        vehicle, station = int(tracks.vehicles[column]), int(tracks.station[-1, column])
+        name = vehicle_name(scenario, vehicle)
+        stations.append(station_feature(name, station, tracks.position[-1, column]))
+        sorties[name] = Sortie(pads[vehicle], tracks.goal[-1, column, None], True)
+    if record.estimate is not None:
+        return exported(scenario, outcome.holes, "mapped", stations, sorties)
+    holes = hole_polygons(scenario, outcome.coverage.tower_db)
+    return exported(scenario, holes, "simulated", stations, sorties)
 
 
 def _towers(outcome: Outcome) -> Iterator[str]:
@@ -71,7 +90,7 @@ def _samples(record: Record) -> Iterator[str]:
         yield f"{time_s:.10g},{vehicle},{x:.3f},{y:.3f},{level_db:.2f}\n"
 
 
-def _holes(holes: Sequence[Any]) -> Iterator[str]:
+def holes_csv(holes: Sequence[Any]) -> Iterator[str]:
     yield "hole,area_m2,wkt\n"
     for number, hole in enumerate(holes, 1):
         yield f'{number},{hole.area:.0f},"{shapely.to_wkt(hole, rounding_precision=2)}"\n'

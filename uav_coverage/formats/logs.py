@@ -1,0 +1,130 @@
+"""Geolocated signal logs: the serving cell's level, a row a sample."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from uav_coverage.arrays import Floats
+from uav_coverage.errors import InputError
+from uav_coverage.formats.cells import is_missing, squashed
+from uav_coverage.formats.levels import find_level, level_dbm
+from uav_coverage.formats.located import Located, open_located
+from uav_coverage.formats.networks import (
+    OTHER_TECHNOLOGY,
+    Networks,
+    Wanted,
+    generations,
+    most_common,
+)
+from uav_coverage.formats.points import gathered, truth
+from uav_coverage.formats.positions import Hints
+from uav_coverage.formats.tally import Dropped, Tally
+
+MAX_SAMPLES = 10_000_000
+TOLERANCE = 0.5
+NO_SERVICE = "no service"
+
+_WITH_RSRP = frozenset({"4G", "5G"})
+_OUTAGE = re.compile(r"no[ _-]?(service|signal|network|coverage)|out[ _-]?of[ _-]?service", re.I)
+_SENTINELS = (2147483647, -2147483648, 65535, 32767, -32768, 268435455)
+_CELL_IDS = ("cellid", "ci", "cid", "eci", "rawcellid", "lac", "tac", "mcc", "earfcn")
+_SERVING = ("serving", "servingcell", "isserving", "registered", "isregistered")
+_NEIGHBOUR = ("neighboring", "neighbouring", "neighbor", "neighbour", "isneighbor")
+
+
+class Log(NamedTuple):
+    path: Path
+    points: Floats
+    """(longitude, latitude), in the file's order."""
+    levels_dbm: Floats
+    """NaN where the device said that it had no service."""
+    columns: dict[str, list[str]]
+    tally: Tally
+    networks: Networks
+
+
+class _Rows:
+    def __init__(self, located: Located, wanted: Wanted, signal_column: str | None) -> None:
+        head, self._point = located.head, located.point
+        self.networks = Networks(located, wanted, counting=True)
+        self._wanted = generations(wanted.technology or "")
+        try:
+            self._column, self._valid, note = find_level(head, signal_column, self._wanted)
+        except ValueError as error:
+            raise InputError(f"{located.table.path}: {error}") from None
+        located.columns["signal"] = [head.names[self._column]]
+        located.tally.notes += [note] * bool(note)
+        names = list(map(squashed, head.names))
+        self._ids = [i for i, name in enumerate(names) if name in _CELL_IDS]
+        self._marks = [
+            (i, int(name in _NEIGHBOUR))
+            for i, name in enumerate(names)
+            if name in _SERVING + _NEIGHBOUR
+        ]
+
+    def parse(self, cells: list[str]) -> tuple[float, ...]:
+        point, networks, text = self._point(cells), self.networks, cells[self._column]
+        if any(truth(cells[column]) == value for column, value in self._marks):
+            raise Dropped("neighbour cell")
+        technology = networks.technology(cells)
+        if _OUTAGE.search(text) or _OUTAGE.search(technology):
+            return *point, math.nan
+        if self._wanted:
+            networks.check_technology(cells)
+        elif (found := generations(technology)) and not found & _WITH_RSRP:
+            raise Dropped(OTHER_TECHNOLOGY)
+        if is_missing(text) or (level := level_dbm(text)) in _SENTINELS:
+            raise Dropped("no level")
+        if level == 0 and not self._has_a_cell(cells):
+            return *point, math.nan
+        networks.check_operator(cells)
+        if not self._valid[0] <= level <= self._valid[1]:
+            raise Dropped("impossible level")
+        networks.count(cells)
+        return *point, level
+
+    def _has_a_cell(self, cells: list[str]) -> bool:
+        """With one, a level of 0 is a gap in the logging, and not an outage."""
+        known = [cells[column].strip() for column in self._ids]
+        unset = {"0", "-1", *map(str, _SENTINELS)}
+        return bool(known) and not any(is_missing(text) or text in unset for text in known)
+
+
+def _counted(located: Located, rows: _Rows) -> Iterator[Floats]:
+    for chunk in located.chunks(rows.parse, TOLERANCE):
+        if (silent := np.isnan(chunk[:, 2])).any():
+            place = located.table.place(chunk[silent.argmax(), -1])
+            located.tally.drop(NO_SERVICE, place, int(silent.sum()))
+            located.tally.kept -= int(silent.sum())
+        yield chunk[:, :3]
+
+
+def log_of(located: Located, wanted: Wanted, signal_column: str | None) -> Log:
+    path, tally, rows = located.table.path, located.tally, _Rows(located, wanted, signal_column)
+    samples = gathered(path, _counted(located, rows), "split or thin the log", MAX_SAMPLES)
+    if not tally.kept:
+        rows.networks.check_some_matched()
+        hint = "; --technology chooses 2G or 3G" * (OTHER_TECHNOLOGY in tally.dropped)
+        raise InputError(f"{located.table.nothing_kept('sample with a valid level')}{hint}")
+    if len(rows.networks.operators) > 1 and not wanted.operator:
+        tally.notes.append(
+            f"it mixes the operators {most_common(rows.networks.operators)}; "
+            "choose one with --operator"
+        )
+    return Log(path, samples[:, :2], samples[:, 2], located.columns, tally, rows.networks)
+
+
+def read_log(
+    path: Path,
+    hints: Hints | None = None,
+    wanted: Wanted | None = None,
+    signal_column: str | None = None,
+) -> Log:
+    with open_located(path, hints or Hints()) as located:
+        return log_of(located, wanted or Wanted(), signal_column)

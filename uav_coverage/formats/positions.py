@@ -1,0 +1,264 @@
+"""Which columns of a table hold the position, judged by their names and their values."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+from uav_coverage.formats.cells import (
+    degrees,
+    halves,
+    is_missing,
+    is_number,
+    number,
+    plain_name,
+    squashed,
+    words_of,
+)
+from uav_coverage.formats.table import Head
+
+Pair = tuple[str, str]
+
+_AXES = {
+    "longitude": {"lon", "lng", "long", "longitude", "longitud", "longitudine", "langengrad"}
+    | {"lange", "laenge", "laengengrad", "lengtegraad", "dlugosc", "долгота", "经度"}
+    | {"経度", "boylam", "gpslon", "gpslong", "gpslongitude", "sitelng", "londd", "longdd"},
+    "latitude": {"lat", "latitude", "latitud", "latitudine", "breitengrad", "breite", "широта"}
+    | {"breedtegraad", "szerokosc", "纬度", "緯度", "enlem", "gpslat", "gpslatitude", "sitelat"}
+    | {"latdd"},
+}
+_PARTS = (
+    {"deg", "degree", "degrees", "dg", "d", "grad"},
+    {"min", "minute", "minutes", "mn", "m"},
+    {"sec", "second", "seconds", "sc", "s", "sek"},
+)
+_OF_THE_TOWER = {"cell", "site", "tower", "enb", "gnb", "bts", "bs", "home"}
+_BOTH = re.compile(r"geopoint|lat(itude)?(lon|lng)|^coord|^(geo)?(location|position)$|^gps$")
+_LONGITUDE_FIRST = re.compile(r"(lon|long|longitude|lng)lat|xy$")
+_PROJECTED = (("x", "y"), ("easting", "northing"), ("east", "north"), ("pointx", "pointy"))
+_RADIOS = ("GSM", "UMTS", "LTE", "NR", "CDMA", "NBIOT")
+OPENCELLID = (
+    "radio mcc net area cell unit lon lat range samples changeable created updated averageSignal"
+)
+_JUDGED = 100
+
+
+class Hints(NamedTuple):
+    """What the user has said about a file's position columns."""
+
+    lat_column: str | None = None
+    lon_column: str | None = None
+    crs: str | None = None
+    flags: tuple[str, str, str] = ("--lat-column", "--lon-column", "--crs")
+    """How to say each of them, for messages."""
+    metres_beside: Sequence[str] = ()
+    """`x` and `y` are local metres where the file has one of these columns too."""
+
+
+class Position(NamedTuple):
+    columns: tuple[int, ...]
+    """Those of the longitude, then those of the latitude."""
+    texts: Callable[[list[str]], Pair]
+    unit: str = "degrees"
+    """Or `metres`, `projected` or `1e-7 degrees`."""
+    note: str = ""
+
+
+def column_called(head: Head, name: str) -> int | None:
+    """By its name, in any case, or by its number from 1."""
+    for spell in (str.strip, words_of):
+        if spell(name) in (names := [spell(cell) for cell in head.names]):
+            return names.index(spell(name))
+    return int(name) - 1 if name.isdecimal() and 0 < int(name) <= len(head.names) else None
+
+
+def _given(head: Head, column: int) -> list[str]:
+    return [text for text in head.values(column, _JUDGED) if not is_missing(text)]
+
+
+def _mostly(texts: Sequence[str], parse: Callable[[str], object]) -> bool:
+    good = 0
+    for text in texts:
+        try:
+            good += bool(parse(text))
+        except ValueError:
+            continue
+    return good > len(texts) / 2
+
+
+def _is_side(head: Head, column: int, axis: str) -> bool:
+    sides = "N|S|NORTH|SOUTH" if axis == "latitude" else "E|W|O|EAST|WEST"
+    return _mostly(_given(head, column), lambda text: re.fullmatch(sides, text.upper()))
+
+
+def _named(head: Head, axis: str) -> list[int]:
+    return [i for i, name in enumerate(head.names) if _AXES[axis] & set(words_of(name))]
+
+
+def _axis(head: Head, axis: str, named: list[int], flag: str) -> list[int]:
+    """One column, or degrees, minutes and seconds; then any column for the hemisphere."""
+    beside = [*named, *(i + 1 for i in named), *(i - 1 for i in named if i)]
+    side = [i for i in beside if _is_side(head, i, axis)][:1]
+    named = [i for i in named if i not in side]
+    exact = [i for i in named if plain_name(head.names[i]) in _AXES[axis]]
+    parts = [[i for i in named if words & set(words_of(head.names[i]))] for words in _PARTS]
+    if len(named) > 1 and len(parts[0]) == len(parts[1]) == 1 and parts[0] != parts[1]:
+        return [*parts[0], *parts[1], *parts[2][:1], *side]
+    for fits in (
+        lambda i: _mostly(_given(head, i), lambda text: degrees(text, axis) is not None),
+        lambda i: i in exact,
+        lambda i: not _OF_THE_TOWER & set(words_of(head.names[i])),
+    ):
+        named = list(filter(fits, named)) or named
+    if len(named) > 1 and not _agree(head, named, axis):
+        raise ValueError(f"{head.listed(named)} could each be the {axis}; choose with {flag}")
+    return [*named[:1], *side]
+
+
+def _agree(head: Head, columns: list[int], axis: str) -> bool:
+    """As when a list gives each position both in decimal and in minutes and seconds."""
+    try:
+        rows = [
+            [degrees(text, axis) for text in texts]
+            for texts in zip(*(head.values(column, _JUDGED) for column in columns))
+        ]
+    except ValueError:
+        return False
+    return bool(rows) and all(max(row) - min(row) < 3e-4 for row in rows)
+
+
+def _two(east: int, north: int, unit: str = "degrees", note: str = "") -> Position:
+    return Position((east, north), lambda cells: (cells[east], cells[north]), unit, note)
+
+
+def _one(column: int, head: Head, note: str = "") -> Position:
+    longitude_first = bool(_LONGITUDE_FIRST.search("".join(words_of(head.names[column]))))
+
+    def texts(cells: list[str]) -> Pair:
+        text = cells[column].strip()
+        return ("", "") if is_missing(text) else halves(text, longitude_first)
+
+    return Position((column,), texts, note=note)
+
+
+def _in_degrees(head: Head, east: list[int], north: list[int]) -> Position:
+    if len(east + north) > 2:
+
+        def joined(cells: list[str], columns: list[int]) -> str:
+            given = (cells[i].strip() for i in columns)
+            text = " ".join(part[0] if part.isalpha() else part for part in given if part)
+            return "" if is_missing(cells[columns[0]]) else text
+
+        return Position((*east, *north), lambda c: (joined(c, east), joined(c, north)))
+    texts = [_given(head, column) for column in (*east, *north)]
+    if all(_mostly(each, re.compile(r"-?\d{6,10}$").match) for each in texts) and any(
+        _mostly(each, lambda text, most=most: abs(int(text)) > most)  # type: ignore[misc]
+        for each, most in zip(texts, (180e6, 90e6))
+    ):
+        note = "positions are read as MAVLink's 1e-7 degrees"
+        return _two(east[0], north[0], "1e-7 degrees", note)
+    return _two(east[0], north[0])
+
+
+def _hinted(head: Head, hints: Hints) -> Position | None:
+    found = []
+    for axis, name, flag in zip(_AXES, hints[1::-1], hints.flags[1::-1]):
+        named = [column_called(head, str(name))] if name else _named(head, axis)
+        if not named or named[0] is None:
+            return None
+        found.append(_axis(head, axis, [i for i in named if i is not None], flag))
+    east, north = found
+    if east == north:
+        return _one(east[0], head) if hints.lat_column == hints.lon_column else None
+    if (hints.lat_column or "").isdecimal() and re.search(r"\d\d", head.names[north[0]]):
+        head.is_data = True
+    return _two(east[0], north[0], "projected") if hints.crs else _in_degrees(head, east, north)
+
+
+def _on_a_plane(head: Head, hints: Hints) -> Position | None:
+    names = [squashed(name).removesuffix("coord").removesuffix("m") for name in head.names]
+    for pair in (pair for pair in _PROJECTED if set(pair) <= set(names)):
+        east, north = map(names.index, pair)
+        if hints.crs:
+            return _two(east, north, "projected")
+        fine = re.compile(r"[-+]?\d{1,3}[.,]\d{4}").match
+        if all(
+            _mostly(texts := _given(head, column), fine)
+            and all(abs(number(text, "")) <= most for text in texts if is_number(text))
+            and max(values := [number(t, "") for t in texts if is_number(t)]) - min(values) < 20
+            for column, most in ((east, 180), (north, 90))
+        ):
+            note = f"{head.listed([east, north])} are read as longitude and latitude"
+            return _two(east, north, note=note)
+        if pair == ("x", "y") and set(hints.metres_beside) & set(map(plain_name, head.names)):
+            return _two(east, north, "metres")
+        local = "".join(
+            f", or add a column '{n}' for local metres" for n in hints.metres_beside[:1]
+        )
+        lat, lon, crs = hints.flags
+        raise ValueError(
+            f"{head.listed([east, north])} could be degrees or metres; give {lon} and {lat} for "
+            f"degrees, or {crs} for a map grid such as EPSG:27700{local}"
+        )
+    return None
+
+
+def by_names(hints: Hints, head: Head) -> Position | None:
+    if hints.lat_column or hints.lon_column:
+        return _hinted(head, hints)
+    layout = OPENCELLID.split()
+    if len(head.names) >= len(layout) and head.names[0].upper() in _RADIOS:
+        head.names, head.is_data = layout + [""] * (len(head.names) - len(layout)), True
+    if head.holds_numbers():
+        return None
+    east, north = (_named(head, axis) for axis in _AXES)
+    east, north = [i for i in east if i not in north], [i for i in north if i not in east]
+    if east and north and not hints.crs:
+        lat, lon, _ = hints.flags
+        return _in_degrees(
+            head, _axis(head, "longitude", east, lon), _axis(head, "latitude", north, lat)
+        )
+    for column, name in enumerate(head.names):
+        if len(head.names) > 1 and _BOTH.search(squashed(name)) and _holds_pairs(head, column):
+            return _one(column, head, _order_note(head, column))
+    return _on_a_plane(head, hints) or (_hinted(head, hints) if hints.crs else None)
+
+
+def _holds_pairs(head: Head, column: int) -> bool:
+    def both(text: str) -> bool:
+        parts = halves(text, False)
+        values = [degrees(part, axis) for part, axis in zip(parts, _AXES)]
+        return max(map(abs, values)) <= 180 and any(re.search("[.,°]", part) for part in parts)
+
+    return _mostly(_given(head, column), both)
+
+
+def _order_note(head: Head, column: int) -> str:
+    name, first = "".join(words_of(head.names[column])), _given(head, column)[0]
+    if "lat" in name or "geopoint" in name or re.search("[NS{]", first.upper()):
+        return ""
+    order = "longitude, latitude" if _LONGITUDE_FIRST.search(name) else "latitude, longitude"
+    return f"{head.listed([column])} is read as '{order}'"
+
+
+def by_values(hints: Hints, head: Head) -> Position | None:
+    """For a header that names no position, or for no header at all."""
+    if hints.lat_column or hints.lon_column or not head.sample:
+        return None
+    if len(head.sample[0]) != len(head.names):
+        return None
+    lat, lon, _ = hints.flags
+    fine = re.compile(r"[-+]?\d{1,3}[.,]\d{3,}$").match
+    if not head.holds_numbers() and not (len(head.names) == 1 and "," in head.names[0]):
+        for column in range(len(head.names)):
+            if _holds_pairs(head, column):
+                return _one(column, head, _order_note(head, column))
+    likely = [i for i in range(len(head.names)) if _mostly(_given(head, i), fine)]
+    if len(likely) > 1:
+        numbers = " and ".join(str(i + 1) for i in likely[:12])
+        raise ValueError(
+            f"no column is called latitude or longitude; columns {numbers} "
+            f"({head.listed(likely)}) could be. Give {lat} and {lon}, by name or number"
+        )
+    return None

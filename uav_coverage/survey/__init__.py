@@ -1,0 +1,1 @@
+"""From measured signal logs to a map, its holes and a plan."""
