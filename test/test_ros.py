@@ -10,6 +10,7 @@ import pytest
 import yaml
 from helpers import ROOT, columns, rows, small, summary
 from ros_helpers import alive, outsider, running, wait_until
+from rosbags.highlevel import AnyReader
 from scipy.spatial.transform import Rotation
 
 from uav_coverage import run_mission
@@ -32,6 +33,22 @@ def test_two_runs_at_once_each_equal_the_direct_engine(tmp_path):
                 assert (run.folder / name).read_bytes() == (direct.folder / name).read_bytes()
             assert summary(run.folder)["coverage_after"] == direct.summary["coverage_after"]
             assert summary(run.folder)["abs_count"] > 0
+            check_the_bag(run.folder)
+
+
+def check_the_bag(folder):
+    """`rosbags` decodes it from the definitions that it carries."""
+    heard = {}
+    with AnyReader([folder / "bag"]) as bag:
+        for connection, _, data in bag.messages():
+            heard.setdefault(connection.topic, []).append(bag.deserialize(data, connection.msgtype))
+        assert bag.message_count == sum(map(len, heard.values()))
+    labels = {m.checkpoint: "R" if m.red else "B" for m in heard["/detections"]}
+    assert labels == {int(row["order"]): row["label"] for row in rows(folder / "checkpoints.csv")}
+    for vehicle, *position in columns(folder / "stations.csv", ["vehicle", *"xyz"]):
+        at = heard[f"/abs_{vehicle:.0f}/odom"][-1].pose.pose.position
+        assert [at.x, at.y, at.z] == pytest.approx(position, abs=1e-3)
+    assert heard["/viz/vehicles"][-1].markers
 
 
 @pytest.fixture(scope="module")

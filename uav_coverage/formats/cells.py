@@ -11,7 +11,7 @@ _MISSING = frozenset(
 )
 _PART = r"(\d+(?:[.,]\d+)?)"
 _ANGLE = re.compile(
-    rf"([NSEWO])?\s*([-+])?\s*{_PART}(?:\s*[°º˚D:\s-]\s*(?:{_PART}(?:\s*['′’M:\s-]\s*"
+    rf"([NSEWO])?\s*([-+])?\s*{_PART}(?:(?:\s*[°º˚D:\s]\s*|-)(?:{_PART}(?:(?:\s*['′’M:\s]\s*|-)"
     rf"(?:{_PART}\s*(?:[\"″”]|['′’]{{2}})?)?)?)?)?\s*([NSEWO])?"
 )
 _PACKED = re.compile(r"(\d{1,3})([NSEW])(\d\d)(\d\d(?:\.\d+)?)")

@@ -118,7 +118,9 @@ class Networks:
                 raise Dropped(OTHER_OPERATOR)
 
     def check_technology(self, cells: list[str]) -> None:
-        if self._generations and not self._generations & (found := generations(self.technology(cells))):
+        if self._generations and not self._generations & (
+            found := generations(self.technology(cells))
+        ):
             raise Dropped(OTHER_TECHNOLOGY if found else "technology not given")
 
     def count(self, cells: list[str]) -> None:

@@ -34,7 +34,9 @@ _PARTS = (
     {"sec", "second", "seconds", "sc", "s", "sek"},
 )
 _OF_THE_TOWER = {"cell", "site", "tower", "enb", "gnb", "bts", "bs", "home"}
-_BOTH = re.compile(r"geopoint|lat(itude)?(lon|lng)|^coord|^(geo)?(location|position)$|^gps$")
+_BOTH = re.compile(
+    r"geopoint|lat(itude)?(lon|lng)|(lon|lng|long)lat|^coord|^(geo)?(location|position)$|^gps$"
+)
 _LONGITUDE_FIRST = re.compile(r"(lon|long|longitude|lng)lat|xy$")
 _PROJECTED = (("x", "y"), ("easting", "northing"), ("east", "north"), ("pointx", "pointy"))
 _RADIOS = ("GSM", "UMTS", "LTE", "NR", "CDMA", "NBIOT")
@@ -250,7 +252,7 @@ def by_values(hints: Hints, head: Head) -> Position | None:
         return None
     lat, lon, _ = hints.flags
     fine = re.compile(r"[-+]?\d{1,3}[.,]\d{3,}$").match
-    if not head.holds_numbers() and not (len(head.names) == 1 and "," in head.names[0]):
+    if not head.holds_numbers():
         for column in range(len(head.names)):
             if _holds_pairs(head, column):
                 return _one(column, head, _order_note(head, column))

@@ -207,12 +207,16 @@ def _heads(lines: list[str]) -> Iterator[tuple[int, str, Head]]:
             if separator == " " and (line.startswith("#") or re.search("[,;\t|]", line)):
                 continue
             cells = next(_loosely([line.lstrip("#\ufeff ").rstrip("\n")], separator), [])
-            if len(cells) > 1 or (cells and separator == ";"):
+            if len(cells) > 1 or (cells and separator == ";" and not re.search("[,\t|]", line)):
                 yield count, separator, Head(cells, _loosely(islice(lines, count, None), separator))
 
 
 Recogniser = Callable[[Head], "Layout | None"]
 """Gives a layout, or None for a line that is no header, or raises `ValueError` with the cause."""
+
+
+def _is_a_row(head: Head) -> bool:
+    return any(is_number(name) or re.search(r"\d[.,]\d|\d°", name) for name in head.names)
 
 
 def _find(
@@ -221,7 +225,7 @@ def _find(
     """A title may use the very words of the header, so one within a few lines takes its place."""
     found, refusal, last = None, None, MAX_TITLE_LINES
     for count, separator, head in _heads(lines):
-        if count > last or (found and count > found[0] and head.holds_numbers()):
+        if count > last or (found and count > found[0] and _is_a_row(head)):
             break
         try:
             layout = recognise(head)

@@ -56,9 +56,10 @@ def _signal(panel: Any, survey: Survey, view: Floats) -> None:
     shown = np.flatnonzero(((view[0] <= slots) & (slots <= view[1])).all(axis=1))
     for slot in slots:
         panel.add_patch(Circle(slot, survey.plan.radius_m, fill=False, ec=palette.ABS, lw=0.7))
-    for index in shown if len(shown) <= MOST_LABELS else ():
+    legible = len(shown) <= MOST_LABELS and np.ptp(view, axis=0).max() < 30 * survey.plan.radius_m
+    for index in shown if legible else ():
         panel.annotate(index + 1, slots[index], (4, 4), textcoords="offset points", size=9)
-    size = 30 if len(shown) <= MOST_LABELS else 8
+    size = 30 if legible else 8
     panel.scatter(*slots.T, s=size, color=palette.ABS, edgecolor="white", lw=0.6, zorder=3)
     _frame(panel, view)
 
@@ -102,9 +103,7 @@ def close_ups(survey: Survey) -> Figure | None:
     """Where the overview is too coarse to show the holes' shapes."""
     if not survey.holes or np.ptp(survey.sheet.centres, axis=0).max() < 150 * survey.sheet.cell_m:
         return None
-    figure, panels = new_figure(12, 4, 1, CLOSE_UPS)
-    for panel in panels[len(survey.holes) :]:
-        panel.set_visible(False)
+    figure, panels = new_figure(12, 4, 1, min(CLOSE_UPS, len(survey.holes)))
     for number, (panel, hole) in enumerate(zip(panels, survey.holes), 1):
         corners = np.reshape(hole.bounds, (2, 2))
         half = np.ptp(corners, axis=0).max() * 0.55 + 2 * survey.sheet.reach_m
@@ -117,7 +116,7 @@ def charts(survey: Survey, coverage_before: float) -> Figure | None:
     validation, served = survey.validation, survey.plan.served_m2
     if not (validation or len(served)):
         return None
-    figure, panels = new_figure(12, 3.8, 1, 2)
+    figure, panels = new_figure(12, 3.8, 1, bool(validation) + bool(len(served)))
     if validation:
         panel, every = panels.pop(0), len(validation.measured) // MOST_DOTS + 1
         dots = validation.measured[::every], validation.predicted[::every]
@@ -133,6 +132,4 @@ def charts(survey: Survey, coverage_before: float) -> Figure | None:
         panel.set(xlabel="ABSs", ylabel="share of the known ground (%)")
         panel.xaxis.set_major_locator(MaxNLocator(integer=True))
         title(panel, "Coverage against drones")
-    for panel in panels:
-        panel.set_visible(False)
     return figure

@@ -17,24 +17,24 @@ def survey_cards(summary: Mapping[str, Any]) -> list[Card]:
         Card(
             "Holes",
             f"{summary['hole_area_m2'] / 1e4:,.1f} ha in {holes:,}" if holes else "none",
-            below if holes else f"no known ground is {below}",
+            below,
         ),
         Card(
             "Coverage",
             f"{summary['coverage_before']:.1%}"
             + f" → {summary['coverage_after']:.1%}" * bool(holes),
-            "of the known ground" + ", as planned" * bool(holes),
+            "of the known ground",
         ),
         Card("ABSs", str(summary["abs_count"]), f"each reaches {summary['abs_radius_m']:,.0f} m"),
         Card(
             "Known ground",
             f"{summary['known_area_m2'] / 1e6:,.2f} km²",
-            f"within {summary['reach_m']:g} m of {summary['samples']:,} samples",
+            f"from {summary['samples']:,} samples",
         ),
         Card(
             "Map error",
             "unknown" if error is None else f"{error:.1f} dB",
-            "too short a log to test" if error is None else "RMS, 100 m blocks held out",
+            "too short a log to test" if error is None else "RMS, cross-validated",
         ),
     ]
 

@@ -5,7 +5,7 @@ The `map` policy's placer needs a full raster. This one works on the holes' cell
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
@@ -24,7 +24,7 @@ from uav_coverage.report.exports import Sortie
 from uav_coverage.scenario.settings import Scenario
 from uav_coverage.survey.sheet import Sheet, centres_near
 
-BLOCKS_PER_RADIUS, CANDIDATES_PER_RADIUS = 12, 4
+BLOCKS_PER_RADIUS, CANDIDATES_PER_RADIUS = 12, 6
 CENTRING_PASSES = 3
 PATROL_SPACING_M = 150.0
 SORTIE_M = 5000.0
@@ -40,16 +40,21 @@ class Plan(NamedTuple):
     radius_m: float
 
 
-def _greedy(blocks: Floats, weights: Floats, radius_m: float, most: int, enough: float) -> Floats:
-    """Candidates until they serve the weight `enough`, without any that later ones made idle."""
-    candidates = centres_near(blocks, radius_m / CANDIDATES_PER_RADIUS, radius_m)
-    pairs = cKDTree(candidates).sparse_distance_matrix(cKDTree(blocks), radius_m, 2, "ndarray")
-    shape = len(candidates), len(blocks)
-    serves = sparse.csr_matrix((np.ones(len(pairs)), (pairs["i"], pairs["j"])), shape)
-    served_by, gains, servers = serves.T.tocsr(), serves @ weights, np.zeros(len(blocks))
+def _greedy(
+    serves: Any, weights: Floats, most: int, enough: float, sweep: Floats | None
+) -> list[int]:
+    """Candidates, by their rows in `serves`, until they serve the weight `enough`.
+
+    With a `sweep`, each must serve the first block left in that order. That leaves no scraps
+    between stations, which along a road would each need another.
+    """
+    served_by, gains, servers = serves.T.tocsr(), serves @ weights, np.zeros(len(weights))
     chosen: list[int] = []
     while len(chosen) < most and weights[servers > 0].sum() < enough and gains.max() > 0:
-        chosen.append(int(gains.argmax()))
+        allowed = np.arange(len(gains))
+        if sweep is not None:
+            allowed = served_by[np.where(servers > 0, np.inf, sweep).argmin()].indices
+        chosen.append(int(allowed[gains[allowed].argmax()]))
         reached = serves[chosen[-1]].indices
         won = reached[servers[reached] == 0]
         gains -= weights[won] @ served_by[won]
@@ -58,7 +63,21 @@ def _greedy(blocks: Floats, weights: Floats, radius_m: float, most: int, enough:
         if (servers[serves[index].indices] > 1).all():
             servers[serves[index].indices] -= 1
             chosen.remove(index)
-    return candidates[chosen]
+    return chosen
+
+
+def _fewest(blocks: Floats, weights: Floats, radius_m: float, most: int, enough: float) -> Floats:
+    """The best of plain greed and of four sweeps, the station that serves most first."""
+    candidates = centres_near(blocks, radius_m / CANDIDATES_PER_RADIUS, radius_m)
+    pairs = cKDTree(candidates).sparse_distance_matrix(cKDTree(blocks), radius_m, 2, "ndarray")
+    shape = len(candidates), len(blocks)
+    serves = sparse.csr_matrix((np.ones(len(pairs)), (pairs["i"], pairs["j"])), shape)
+    sweeps = [None, *(blocks @ way for way in ([1, 0], [0, 1], [1, 1], [1, -1]))]
+    best = min(
+        (_greedy(serves, weights, most, enough, sweep) for sweep in sweeps),
+        key=lambda rows: (-min(weights[np.unique(serves[rows].indices)].sum(), enough), len(rows)),
+    )
+    return candidates[best][_greedy(serves[best], weights, most, enough, None)]
 
 
 def _centred(centres: Floats, blocks: Floats, radius_m: float) -> Floats:
@@ -84,7 +103,7 @@ def planned(scenario: Scenario, sheet: Sheet) -> Plan:
     sure_m = radius_m - offsets.max() - 0.01
     weights = np.bincount(block, minlength=len(blocks)).astype(float)
     centres = _centred(
-        _greedy(blocks, weights, sure_m, scenario.fleet.size, enough), blocks, sure_m
+        _fewest(blocks, weights, sure_m, scenario.fleet.size, enough), blocks, sure_m
     )
     book, tree = SlotBook(scenario, np.zeros((0, 2))), cKDTree(cells)
     slots, gains, served = [], [], np.zeros(len(cells), dtype=bool)
