@@ -52,6 +52,7 @@ def test_one_list_saved_in_many_ways(content, tmp_path):
         ("a,b\n1,2\n", "line 1: expected columns for latitude and longitude"),
         ("lat,lon\n1,2\nabc,3\n", "line 3: latitude is 'abc', not a number"),
         ("lat,lon\n#DIV/0!,3\n", "line 2: latitude is '#DIV/0!'"),
+        ("lat,lon\n1,37.8-\n", "line 2: longitude is '37.8-'"),
         ("lat,lon\n1,inf\n", "line 2: longitude is inf, not a finite number"),
         ("lat,lon\n144.9,-37.8\n", "line 2: latitude 144.9 .* swapped"),
         ("lat,lon\n48,25,11,5\n", "line 2: 4 fields under 2 column names"),

@@ -9,9 +9,10 @@ _MISSING = frozenset(
     {"", "-", "--", "?", "na", "n/a", "n.a.", "#n/a", "#nv", "<na>", "nan", "nil", "null", "none"}
     | {"\\n", "unknown", "unavailable", "\u2013", "\u2014"}
 )
+_SIGNS = str.maketrans("\u2212\u2013\uff0d\uff0e", "---.")
 _PART = r"(\d+(?:[.,]\d+)?)"
 _ANGLE = re.compile(
-    rf"([NSEWO])?\s*([-+])?\s*{_PART}(?:(?:\s*[°º˚D:\s]\s*|-)(?:{_PART}(?:(?:\s*['′’M:\s]\s*|-)"
+    rf"([NSEWO])?\s*([-+])?\s*{_PART}(?:(?:\s*[°º˚D:\s]\s*|-(?=\d))(?:{_PART}(?:(?:\s*['′’M:\s]\s*|-(?=\d))"
     rf"(?:{_PART}\s*(?:[\"″”]|['′’]{{2}})?)?)?)?)?\s*([NSEWO])?"
 )
 _PACKED = re.compile(r"(\d{1,3})([NSEW])(\d\d)(\d\d(?:\.\d+)?)")
@@ -46,7 +47,7 @@ def is_missing(text: str) -> bool:
 
 def _unwrapped(text: str) -> str:
     """Spreadsheets keep a number as text by `'` or `="…"`."""
-    return text.strip().lstrip("'=").strip('"').replace("\u2212", "-").replace("\u2013", "-")
+    return text.strip().lstrip("'=").strip('"').translate(_SIGNS)
 
 
 def number(text: str, what: str) -> float:

@@ -39,7 +39,8 @@ _BOTH = re.compile(
 )
 _LONGITUDE_FIRST = re.compile(r"(lon|long|longitude|lng)lat|xy$")
 _PROJECTED = (("x", "y"), ("easting", "northing"), ("east", "north"), ("pointx", "pointy"))
-_RADIOS = ("GSM", "UMTS", "LTE", "NR", "CDMA", "NBIOT")
+_CELL = re.compile(r"\d{3},\d{1,5},\d+,\d+$")
+"""The codes of country, network, area and cell, which follow the radio in OpenCelliD's rows."""
 OPENCELLID = (
     "radio mcc net area cell unit lon lat range samples changeable created updated averageSignal"
 )
@@ -210,7 +211,8 @@ def by_names(hints: Hints, head: Head) -> Position | None:
     if hints.lat_column or hints.lon_column:
         return _hinted(head, hints)
     layout = OPENCELLID.split()
-    if len(head.names) >= len(layout) and head.names[0].upper() in _RADIOS:
+    radio = len(head.names) >= len(layout) and head.names[0][:1].isalpha()
+    if radio and _CELL.match(",".join(head.names[1:5])):
         head.names, head.is_data = layout + [""] * (len(head.names) - len(layout)), True
     if head.holds_numbers():
         return None

@@ -78,7 +78,7 @@ def run_graph(
         finally:
             _end(children, scratch)
         written = _progress(scratch).get("written")
-        if written and first_out in (RECORDER, None):
+        if written and first_out in (RECORDER, None) and not children[RECORDER].returncode:
             return dict(json.loads((out / SUMMARY).read_bytes()))
         culprit = first_out or RECORDER
         last_words = (

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import os
 import re
+import sys
 from collections import Counter
 from functools import lru_cache
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
 import yaml
-from ament_index_python.packages import get_package_share_directory
 from mcap.writer import Writer
 from nav_msgs.msg import Odometry
 from rclpy.serialization import serialize_message
@@ -47,7 +48,11 @@ _LATCHED = yaml.safe_dump(
 def _source(name: str) -> tuple[str, list[str]]:
     """The text of a message such as `std_msgs/Header`, and the messages that it names."""
     package, short = name.split("/")
-    text = Path(get_package_share_directory(package), "msg", f"{short}.msg").read_text("utf-8")
+    # With the ROS wheels, the Python environment is the ament prefix.
+    prefixes = [*os.environ.get("AMENT_PREFIX_PATH", "").split(os.pathsep), sys.prefix]
+    prefixes += map(str, Path(import_module(package).__path__[0]).parents)
+    files = [Path(prefix, "share", package, "msg", f"{short}.msg") for prefix in prefixes if prefix]
+    text = next(filter(Path.is_file, files), files[0]).read_text("utf-8")
     named = re.findall(r"^\s*((?:\w+/)?[A-Z]\w*)", text, re.MULTILINE)
     return text, [other if "/" in other else f"{package}/{other}" for other in named]
 

@@ -14,7 +14,7 @@ FOLDS = 5
 MOST_HELD_BLOCKS, MOST_HELD_SAMPLES = 60, 4000
 """In one fold."""
 Z_90 = 1.645
-TRUSTED_BLOCKS = 20
+TRUSTED_BLOCKS = 10
 """With this many, the measured errors and the model have an equal say in the uncertainty."""
 
 
@@ -57,6 +57,9 @@ def validated(
         rest = Field(points[~held], levels_db[~held], field.model)
         parts.append([levels_db[asked], *rest.at(points[asked])])
     heard, predicted, sigma = np.hstack(parts)
-    needed = np.quantile(np.abs(predicted - heard) / sigma, 0.9) / Z_90
+    # Blocks are the independent cases, so the quantile is raised as in conformal prediction.
+    misses = np.abs(predicted - heard) / sigma
+    needed = np.quantile(misses, min(0.9 * (1 + 1 / count), 1)) / Z_90
+    needed = max(needed, np.sqrt(np.mean(misses**2)))
     scale = float(np.clip(needed, 0.25, 4) ** (count / (count + TRUSTED_BLOCKS)))
     return Validation(heard, predicted, sigma * scale, scale, count)
