@@ -10,6 +10,7 @@ set(message_dependencies builtin_interfaces std_msgs geometry_msgs)
 foreach(dependency IN LISTS message_dependencies)
   find_package(${dependency} REQUIRED)
 endforeach()
+find_package(service_msgs QUIET)  # rosidl would find it itself, but too late for the mending below
 
 # The ROS wheels from PyPI export include folders of the machine that built them.
 get_directory_property(imported IMPORTED_TARGETS)
@@ -25,7 +26,7 @@ foreach(target IN LISTS imported)
   set_target_properties(${target} PROPERTIES INTERFACE_INCLUDE_DIRECTORIES "${existing}")
 endforeach()
 
-file(GLOB messages RELATIVE "${PROJECT_SOURCE_DIR}" CONFIGURE_DEPENDS msg/*.msg)
+file(GLOB messages RELATIVE "${PROJECT_SOURCE_DIR}" CONFIGURE_DEPENDS msg/*.msg srv/*.srv)
 rosidl_generate_interfaces(${PROJECT_NAME} ${messages} DEPENDENCIES ${message_dependencies})
 ament_export_dependencies(rosidl_default_runtime)
 install(DIRECTORY launch config DESTINATION share/${PROJECT_NAME} PATTERN __pycache__ EXCLUDE)
@@ -37,7 +38,7 @@ if(NOT INTERFACES_ONLY)
   configure_file(${PROJECT_NAME}/__init__.py rosidl_generator_py/${PROJECT_NAME}/__init__.py COPYONLY)
   install(DIRECTORY ${PROJECT_NAME}/ DESTINATION "${package_folder}"
     PATTERN __pycache__ EXCLUDE PATTERN *.pyc EXCLUDE PATTERN *.so EXCLUDE
-    PATTERN msg EXCLUDE PATTERN msg/* EXCLUDE)
+    PATTERN msg EXCLUDE PATTERN msg/* EXCLUDE PATTERN srv EXCLUDE PATTERN srv/* EXCLUDE)
   install(PROGRAMS scripts/uav-coverage DESTINATION bin)
   install(PROGRAMS scripts/uav-coverage DESTINATION lib/${PROJECT_NAME})
 

@@ -20,7 +20,7 @@ lint: setup
 setup: .venv/ready
 
 .venv/ready: pyproject.toml setup.py CMakeLists.txt package.xml \
-		$(wildcard msg/*.msg launch/*.py config/* uav_coverage/kernels/*.[ch])
+		$(wildcard msg/*.msg srv/*.srv launch/*.py config/* uav_coverage/kernels/*.[ch])
 	@PYTHON='$(PYTHON)' sh scripts/check-machine
 	@echo "Setting up .venv: ROS 2, the messages and the kernels. This takes a few minutes."
 	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
@@ -28,4 +28,4 @@ setup: .venv/ready
 	touch $@
 
 clean:
-	rm -rf .venv build uav_coverage.egg-info uav_coverage/msg uav_coverage/*.so
+	rm -rf .venv build uav_coverage.egg-info uav_coverage/msg uav_coverage/srv uav_coverage/*.so

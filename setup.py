@@ -64,15 +64,16 @@ class BuildWithMessages(build_ext):
         built = build_interfaces(prefix, Path(self._work.name))
         generated = next(built.glob(f"**/{PACKAGE}/msg/__init__.py")).parents[1]
         package = (HERE if self.inplace else Path(self.build_lib)) / PACKAGE
-        shutil.rmtree(package / "msg", ignore_errors=True)
         unwanted = shutil.ignore_patterns("*.c", "__pycache__")
-        shutil.copytree(generated / "msg", package / "msg", ignore=unwanted)
+        for folder in ("msg", "srv"):
+            shutil.rmtree(package / folder, ignore_errors=True)
+            shutil.copytree(generated / folder, package / folder, ignore=unwanted)
         for module in generated.glob("*.so"):
             (package / module.name).unlink(missing_ok=True)
             shutil.copy(module, package)
         # With these, the environment is an ament prefix that holds this package.
         patterns = ["lib/*.so", f"share/ament_index/*/*/{PACKAGE}", f"share/{PACKAGE}/package.xml"]
-        patterns += [f"share/{PACKAGE}/{folder}/*" for folder in ("msg", "launch", "config")]
+        patterns += [f"share/{PACKAGE}/{folder}/*" for folder in ("msg", "srv", "launch", "config")]
         self.distribution.data_files += [
             (str(path.parent.relative_to(built)), [str(path)])
             for pattern in patterns

@@ -98,10 +98,12 @@ def _mission(context: LaunchContext) -> list[Action]:
             cwd=scratch.name,
             additional_env=environment,
             output="screen",
+            respawn=bool(process.restarts),
             sigterm_timeout="300" if process.name == RECORDER else "5",  # it has files to write
         )
         actions.append(started)
-        if process.name != "visualiser" and not (process.name == RECORDER and watching):
+        is_needed = process.name != "visualiser" and not (process.name == RECORDER and watching)
+        if is_needed and not process.restarts:
             end = Shutdown(reason=f"{process.name} has ended")
             actions.append(RegisterEventHandler(OnProcessExit(target_action=started, on_exit=end)))
     return actions

@@ -1,4 +1,5 @@
-# Sends one ABS to its slot. An ABS ignores a number no higher than its last.
+# Sends one ABS to its slot. Station -1 sends it home. An ABS rejects a number no higher than its
+# last, a stamp over a minute old (0 means none), and a goal that is not finite or outside the fence.
 std_msgs/Header header
 int32 number        # counted from 1 over all commands
 int32 vehicle

@@ -1,4 +1,4 @@
-# The controller's decision about one hole, served or not. A later one for the same station moves it.
+# The controller's decision about one hole, served or not. A later one for the same station replaces it.
 std_msgs/Header header
 int32 station       # counted from 1
 int32 checkpoint    # -1 for a station that the scenario fixes, or that comes from the map

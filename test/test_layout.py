@@ -30,9 +30,9 @@ LAYERS = [
     {"flight", "radio"},
     {"scenario"},
     {"geo", "files", "machine", "signals"},
-    {"arrays", "errors", "kernels", "msg", "__version__"},
+    {"arrays", "errors", "kernels", "msg", "srv", "__version__"},
 ]
-SOURCES = [path for path in PACKAGE.rglob("*.py") if "msg" not in path.relative_to(PACKAGE).parts]
+SOURCES = [path for path in PACKAGE.rglob("*.py") if path.parent.name not in ("msg", "srv")]
 
 
 def imports(path):
@@ -71,7 +71,7 @@ def test_there_is_no_import_cycle():
 
 
 def test_only_nodes_import_ros():
-    ros = re.compile(r"rclpy|\w+_msgs|\w+_interfaces|uav_coverage\.msg")
+    ros = re.compile(r"rclpy|\w+_msgs|\w+_interfaces|uav_coverage\.(msg|srv)")
     assert {part_of(p) for p in SOURCES if any(map(ros.match, imports(p)))} == {"nodes"}
 
 

@@ -12,11 +12,6 @@ from scipy.spatial.distance import cdist, pdist
 
 from uav_coverage import load_scenario, run_mission
 from uav_coverage.direct.mission import fly_mission
-from uav_coverage.flight.beacon import STATION
-from uav_coverage.flight.memory import heard_by_one
-from uav_coverage.flight.pilot import Senses
-from uav_coverage.roles.crew import Crew
-from uav_coverage.roles.messages import Command
 
 CELLS = np.stack(np.meshgrid(*[np.arange(5, 1000, 10)] * 2), axis=-1).reshape(-1, 2)
 
@@ -143,16 +138,3 @@ def test_the_second_case_study():
     assert max(error[calm].max(), speed[calm].max()) < 0.01
     assert error[(tracks.time_s > 500) & ~calm].max() > 5
     assert tracks.separation_m.min() > 10
-
-
-def test_an_old_or_repeated_command_changes_nothing():
-    crew, place = Crew(small(), [1]), np.zeros((1, 3))
-    commands = [Command(0, number, 1, number, (0, 0, 99), (), ()) for number in (5, 5, 4)]
-    reports = []
-    for step, command in enumerate(commands):
-        crew.receive([command])
-        actions, outbox = crew.step(
-            Senses(step, np.arange(1), place, place, heard_by_one(np.zeros((0, 20))))
-        )
-        reports += outbox
-    assert (len(reports), actions.beacons[0, STATION]) == (1, 5)

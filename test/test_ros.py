@@ -23,6 +23,8 @@ HELD = {"sim__hold_until_s": 10**6, "sim__track_period_s": 0.5}
 def test_two_runs_at_once_each_equal_the_direct_engine(tmp_path):
     rough = {"seed": 4, "link__loss": 0.2, "link__delay_s": 0.3, "patrol__count": 2}
     rough |= {"wind__gust_mps": 1, "vehicle__position_noise_m": 0.1, "policy": "map"}
+    rough |= {"energy__endurance_s": 900, "backhaul__enabled": True, "link__control": "leo"}
+    rough |= {"events__odometry_outages": [{"time_s": 9, "duration_s": 3, "vehicle": "patrol"}]}
     with running(tmp_path / "a") as first, running(tmp_path / "b", **rough) as second:
         assert first.domain != second.domain
         for run, settings in ((first, {}), (second, rough)):
@@ -206,17 +208,17 @@ def test_ending_the_command_leaves_no_process_and_keeps_results(number, tmp_path
     assert rows(run.folder / "checkpoints.csv")
 
 
-def test_a_dead_process_is_named(tmp_path):
+def test_a_dead_world_is_named(tmp_path):
     with running(tmp_path / "run", **HELD) as run:
         children = under_way(run, tmp_path)
-        os.kill(children["controller"], signal.SIGKILL)
+        os.kill(children["world"], signal.SIGKILL)
         status, output = run.finish()
-    assert (status, "the controller process ended early" in output) == (1, True)
+    assert (status, "the world process ended early" in output) == (1, True)
     assert not any(map(alive, children.values()))
     assert rows(run.folder / "checkpoints.csv")
 
 
-def test_a_silent_node_is_named(tmp_path):
+def test_a_silent_patrol_is_named(tmp_path):
     with running(tmp_path / "run", sim__timeout_s=15, **HELD) as run:
         children = under_way(run, tmp_path)
         os.kill(children["patrol"], signal.SIGSTOP)

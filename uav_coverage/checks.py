@@ -12,9 +12,10 @@ from uav_coverage.flight.airspace import zones_of
 from uav_coverage.flight.envelope import ARRIVAL_M, check_guarantee, envelope_of
 from uav_coverage.formats.legs import Legs
 from uav_coverage.geo.grid import MAX_CELLS, filled_values
-from uav_coverage.planning.pads import pads_of
+from uav_coverage.planning.pads import pads_of, vehicle_numbers
 from uav_coverage.planning.slots import edge_m, slot_spacing_m
-from uav_coverage.scenario.ground import demand_of, ground_of
+from uav_coverage.planning.trips import trips_of
+from uav_coverage.scenario.ground import base_of, demand_of, ground_of
 from uav_coverage.scenario.settings import Scenario
 from uav_coverage.scenario.values import FAR_M
 
@@ -55,6 +56,28 @@ def check_mission(scenario: Scenario) -> None:
             f"{math.ceil(resting + ARRIVAL_M)} m to take off side by side"
         )
     pads_of(scenario)
+    _check_events(scenario)
+
+
+def _check_events(scenario: Scenario) -> None:
+    events, known = scenario.events, vehicle_numbers(scenario)
+    named = [("losses", event.vehicle) for event in events.losses]
+    named += [("odometry_outages", event.vehicle) for event in events.odometry_outages]
+    named += [("orders", name) for order in events.orders for name in order.vehicles]
+    for key, name in named:
+        if name not in known:
+            raise InputError(
+                f"events.{key}: no vehicle {name!r}; names are such as patrol and abs_1, "
+                f"up to abs_{scenario.fleet.size}"
+            )
+    if scenario.radio.map_grid and (events.tower_failures or events.tower_repairs):
+        raise InputError("a radio map has no towers to fail or repair; leave out those events")
+    overhead = np.append(base_of(scenario), scenario.formation.height_m)
+    if trips_of(scenario).crew_size(overhead) == math.inf:
+        raise InputError(
+            f"energy.endurance_s is {scenario.energy.endurance_s:g}, too short for an ABS to climb "
+            f"to {scenario.formation.height_m:g} m, serve and land with its reserve in this wind"
+        )
 
 
 def check_radio(scenario: Scenario) -> None:

@@ -105,14 +105,14 @@ def _drag_mps2(scenario: Scenario, airspeed_mps: float) -> float:
     return force / vehicle.mass_kg
 
 
-def _strongest_wind_mps(scenario: Scenario) -> float:
+def strongest_wind_mps(scenario: Scenario) -> float:
     return math.hypot(*scenario.wind.mean_mps) + 3 * scenario.wind.gust_mps
 
 
 def disturbance_limit_mps2(scenario: Scenario) -> float:
     """The most that a pilot compensates. Unbounded, the estimate winds up when motors saturate."""
     top = scenario.vehicle.speed_mps
-    wind = _drag_mps2(scenario, top + _strongest_wind_mps(scenario)) - _drag_mps2(scenario, top)
+    wind = _drag_mps2(scenario, top + strongest_wind_mps(scenario)) - _drag_mps2(scenario, top)
     return wind + scenario.vehicle.accel_mps2
 
 
@@ -138,7 +138,7 @@ def check_guarantee(scenario: Scenario) -> None:
             f"({envelope.speed_mps:g} m/s, link.loss {link.loss:g}, "
             f"link.delay_s {link.delay_s:g}); raise the range or lower vehicle.speed_mps"
         )
-    strongest = _strongest_wind_mps(scenario)
+    strongest = strongest_wind_mps(scenario)
     if _drag_mps2(scenario, strongest) > 1.5 * envelope.accel_mps2:
         raise InputError(
             f"wind.mean_mps and wind.gust_mps reach {strongest:.1f} m/s, which pushes with "

@@ -60,6 +60,13 @@ class Memory:
             self.table[row, : len(kept)] = kept
             self.counts[row] = len(kept)
 
+    def forget_before(self, time_s: float) -> None:
+        old = self.table[:, :, beacon.STAMP] < time_s
+        old &= np.arange(old.shape[1]) < self.counts[:, None]
+        for row in np.flatnonzero(old.any(axis=1)).tolist():
+            kept = self.of(row)[~old[row, : self.counts[row]]]
+            self.table[row, : len(kept)], self.counts[row] = kept, len(kept)
+
     def _grow(self, needed: int) -> bool:
         capacity = self.table.shape[1]
         if needed <= capacity:

@@ -21,6 +21,7 @@ def potential_slope(distance_m: Floats, inner_m: float, outer_m: float | Floats)
 def formation_term(own: Floats, others: Floats, mates: Floats, weights: Floats) -> Floats:
     """-Σ a_ij (e_i - e_j), where e is position minus goal, with each beacon aged to the present."""
     weight = (others[:, beacon.VEHICLE, None] == mates) @ weights
+    weight *= others[:, beacon.STATION] == own[beacon.STATION]  # one on its way home is no mate
     errors = aged_positions(own, others) - others[:, beacon.GOAL]
     return weight @ (errors - (own[beacon.POSITION] - own[beacon.GOAL]))
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from uav_coverage.arrays import Floats, Ints, lengths, shortened
+from uav_coverage.arrays import Bools, Floats, Ints, lengths, shortened
 from uav_coverage.flight import beacon, guidance, safety
 from uav_coverage.flight.airspace import zones_of
 from uav_coverage.flight.dynamics import drag_mps2
@@ -34,6 +34,10 @@ class Senses(NamedTuple):
     position: Floats
     velocity: Floats
     heard: Heard
+    charge: Floats | None = None
+    """Of their batteries, in the steps in which those report."""
+    has_fix: Bools | None = None
+    """None if all have. The position and velocity of one without mean nothing."""
 
 
 class Actions(NamedTuple):
@@ -97,11 +101,34 @@ class Pilots:
     ) -> None:
         """Fly to `goal`, in formation with the vehicles `mates`."""
         self.own[row, beacon.GOAL] = goal
-        self._tasks[row, guidance.MATES] = [*mates, *[-1] * (4 - len(mates))]
-        self._tasks[row, guidance.WEIGHTS] = [*weights, *[0] * (4 - len(weights))]
+        self.follow(row, mates, weights)
         self._clocks[row, [_AWAY_SINCE, _PROGRESS_AT, _ROUTE_AT]] = time_s
         self._clocks[row, _NEAREST] = np.inf
         self.settled[row] = False
+
+    def follow(self, row: int, mates: Sequence[int], weights: Sequence[float]) -> None:
+        self._tasks[row, guidance.MATES] = [*mates, *[-1] * (4 - len(mates))]
+        self._tasks[row, guidance.WEIGHTS] = [*weights, *[0] * (4 - len(weights))]
+
+    def neighbours(self, row: int) -> Floats:
+        return self._memory.of(row)
+
+    def forget_before(self, time_s: float) -> None:
+        """Those last heard earlier are taken to be out of the sky."""
+        self._memory.forget_before(time_s)
+
+    def reckoned(self, senses: Senses) -> Senses:
+        """With the motion of those without a fix worked out from their own last commands."""
+        assert senses.has_fix is not None
+        own, state, e = self.own[senses.rows], self._estimates[senses.rows], self.envelope
+        known, pushed = state[:, _ACCELERATION], state[:, _COMMAND] + state[:, _DISTURBANCE]
+        change = (known + (pushed - known) * e.step_s / (e.lag_s + e.step_s)) * e.step_s
+        position = own[:, beacon.POSITION] + (own[:, beacon.VELOCITY] + change / 2) * e.step_s
+        fixed = senses.has_fix[:, None]
+        return senses._replace(
+            position=np.where(fixed, senses.position, position),
+            velocity=np.where(fixed, senses.velocity, own[:, beacon.VELOCITY] + change),
+        )
 
     def step(self, senses: Senses) -> Actions:
         rows, now, envelope = senses.rows, senses.time_s, self.envelope

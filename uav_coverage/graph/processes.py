@@ -21,11 +21,17 @@ PROGRESS_FILE = "progress.json"
 MOST_FLEET_PROCESSES = 8
 """Discovery on localhost only reaches 32 processes, so ABSs share them."""
 LEAST_NODES_A_PROCESS = 8
+MOST_RESTARTS = 5
 
 
 class Process(NamedTuple):
     name: str
     command: list[str]
+
+    @property
+    def restarts(self) -> int:
+        """How often it is started again if it dies. The others hold what cannot be had back."""
+        return MOST_RESTARTS * self.name.startswith(("controller", "patrol", "fleet"))
 
 
 def node_groups(scenario: Scenario) -> dict[str, list[str]]:
@@ -54,6 +60,7 @@ def mission_processes(
         "use_sim_time": True,
         "scenario": str(resolved),
         "out": str(out),
+        "journal": str(scratch / "controller.jsonl"),
         "progress_file": str(scratch / PROGRESS_FILE),
     }
     parameters.write_text(yaml.safe_dump({"/**": {"ros__parameters": values}}, width=math.inf))

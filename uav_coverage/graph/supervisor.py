@@ -31,6 +31,8 @@ POLL_S = 0.1
 EXIT_S = 5.0
 WRITING_S = 300.0
 
+log = logging.getLogger(__name__)
+
 Children = dict[str, "subprocess.Popen[bytes]"]
 
 
@@ -55,26 +57,39 @@ def run_graph(
 ) -> dict[str, Any]:
     """Returns the summary that the recorder wrote."""
     domain, lock = claim_domain(os.environ.get("ROS_DOMAIN_ID"))
-    logging.getLogger(__name__).info("To listen in: export ROS_DOMAIN_ID=%d", domain)
+    log.info("To listen in: export ROS_DOMAIN_ID=%d", domain)
     children: Children = {}
     with lock, tempfile.TemporaryDirectory(prefix="uav_coverage-") as name:
         scratch = Path(name)
         environment = {**os.environ, **node_environment(os.environ, network)}
         environment.update(ROS_DOMAIN_ID=str(domain), ROS_LOG_DIR=name)
+        processes = {process.name: process for process in mission_processes(scenario, out, scratch)}
+
+        def start(name: str) -> None:
+            with (scratch / f"{name}.out").open("wb") as output:
+                children[name] = subprocess.Popen(
+                    processes[name].command,
+                    stdin=subprocess.DEVNULL,
+                    stdout=output,
+                    stderr=output,
+                    cwd=scratch,
+                    env=environment,
+                    pass_fds=[lock.fileno()],
+                    start_new_session=True,  # Ctrl-C comes to this process alone
+                )
+
         try:
-            for process in mission_processes(scenario, out, scratch):
-                with (scratch / f"{process.name}.out").open("wb") as output:
-                    children[process.name] = subprocess.Popen(
-                        process.command,
-                        stdin=subprocess.DEVNULL,
-                        stdout=output,
-                        stderr=output,
-                        cwd=scratch,
-                        env=environment,
-                        pass_fds=[lock.fileno()],
-                        start_new_session=True,  # Ctrl-C comes to this process alone
-                    )
-            first_out = _watch(children, scratch, watch, stop)
+            for process in processes:
+                start(process)
+            restarts = {name: process.restarts for name, process in processes.items()}
+            while (first_out := _watch(children, scratch, watch, stop)) and restarts[first_out]:
+                if (status := children[first_out].returncode) == 0:
+                    break
+                restarts[first_out] -= 1
+                log.warning(
+                    "The %s process ended with status %d; starting it again.", first_out, status
+                )
+                start(first_out)
         finally:
             _end(children, scratch)
         written = _progress(scratch).get("written")

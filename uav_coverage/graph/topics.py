@@ -18,6 +18,10 @@ SHARED: dict[type, str] = {
     Snapshot: "sim/snapshot",
     messages.Sample: "samples",
     messages.Estimate: "estimate",
+    messages.Telemetry: "telemetry",
+    messages.Heartbeat: "heartbeat",
+    messages.Plan: "plan",
+    messages.Gateways: "gateways",
 }
 """`Step.due` and `Done.sent` count the messages of these, in this order."""
 
@@ -30,6 +34,10 @@ ODOMETRY = "odom"
 SETPOINT = "setpoint"
 BEACON = "beacon"
 NEIGHBOURS = "neighbours"
+BATTERY = "battery"
+
+REQUEST_STATION = "request_station"
+CLICKED_POINT = "clicked_point"
 
 SIGNAL_MAP = "viz/signal"
 COVERAGE = "viz/coverage"
@@ -43,3 +51,4 @@ LABELS = "viz/labels"
 VEHICLES = "viz/vehicles"
 TRAILS = "viz/trails"
 FORMATIONS = "viz/formations"
+BACKHAUL = "viz/backhaul"

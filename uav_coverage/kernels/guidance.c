@@ -62,7 +62,7 @@ void guide(Beacon *own, const Task *task, const Beacon *others, int64_t count, c
     double distance = length(offset), goals_apart = length(sub(other->goal, own->goal));
 
     for (int m = 0; m < MATES; m++)
-      if (live && task->mate[m] == other->vehicle) {
+      if (live && task->mate[m] == other->vehicle && other->station == own->station) {
         vec mate_error = sub(along(other->position, other->velocity, age), other->goal);
         formation = along(formation, sub(mate_error, error), task->weight[m] / e->damping);
       }

@@ -80,8 +80,8 @@ class Mapper:
 
     def __init__(self, scenario: Scenario) -> None:
         self._scenario, self._lattice = scenario, lattice_of(scenario)
-        self._model: Any = None
-        self._fitted_on = 0
+        self.model: Any = None
+        self.fitted_on = 0
 
     def estimate(self, points: Floats, levels_db: Floats) -> tuple[SignalMap, Floats]:
         """The map, and in each cell the share of the prior variance that the samples explain."""
@@ -91,9 +91,9 @@ class Mapper:
         spacing = max(self._scenario.map.sample_spacing_m, self._lattice.cell_m * 0.75)
         clipped = np.clip(levels_db, threshold - CLIP_DB, threshold + CLIP_DB)
         points, values = binned(points, clipped, spacing)
-        if len(points) >= REFIT_GROWTH * self._fitted_on:
-            self._model, self._fitted_on = fitted(points, values, spacing), len(points)
-        model = self._model._replace(mean=float(np.median(values)))
+        if len(points) >= REFIT_GROWTH * self.fitted_on:
+            self.model, self.fitted_on = fitted(points, values, spacing), len(points)
+        model = self.model._replace(mean=float(np.median(values)))
         places = self._lattice.centres().reshape(-1, 2)
         level, sigma = (
             part.reshape(self._lattice.shape) for part in kriged(model, points, values, places)

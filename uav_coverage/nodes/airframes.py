@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import math
 from functools import partial
 from typing import Any
 
 import numpy as np
 from builtin_interfaces.msg import Time
 from nav_msgs.msg import Odometry
+from sensor_msgs.msg import BatteryState
 
 from uav_coverage import msg
 from uav_coverage.arrays import Floats
@@ -31,13 +33,26 @@ class Airframes:
         self._odometry, self._heard = Odometry(header=header(0)), msg.Beacons()
         variance = node.scenario.vehicle.position_noise_m**2 / 3
         self._odometry.pose.covariance[[0, 7, 14]] = variance
-        self._outlets = {}
+        self._outlets, self._batteries = {}, {}
+        self._battery = BatteryState(header=self._odometry.header, present=True)
+        for unknown in (
+            "voltage",
+            "temperature",
+            "current",
+            "charge",
+            "capacity",
+            "design_capacity",
+        ):
+            setattr(self._battery, unknown, math.nan)
         for name, vehicle in vehicle_numbers(node.scenario).items():
             self._outlets[vehicle] = (
                 name,
                 node.create_publisher(Odometry, f"{name}/{topics.ODOMETRY}", qos.LOCKSTEP),
                 node.create_publisher(msg.Beacons, f"{name}/{topics.NEIGHBOURS}", qos.LOCKSTEP),
             )
+            if node.scenario.energy.endurance_s:
+                topic = f"{name}/{topics.BATTERY}"
+                self._batteries[vehicle] = node.create_publisher(BatteryState, topic, qos.LOCKSTEP)
             for kind, topic, callback in (
                 (msg.Setpoint, topics.SETPOINT, self._on_setpoint),
                 (msg.Beacons, topics.BEACON, self._on_beacon),
@@ -57,6 +72,13 @@ class Airframes:
             self.beacons[vehicle] = message.values
             self.awaited.discard((vehicle, topics.BEACON))
 
+    def _publish_battery(self, vehicle: int, charge: float, is_aloft: bool) -> None:
+        on_pad = "FULL" if charge == 1 else "CHARGING"
+        status = f"POWER_SUPPLY_STATUS_{'DISCHARGING' if is_aloft else on_pad}"
+        self._battery.percentage = charge
+        self._battery.power_supply_status = getattr(BatteryState, status)
+        self._batteries[vehicle].publish(self._battery)
+
     def publish(self, stamp: Time, sensing: Sensing, thrust: Floats) -> None:
         odometry, heard, vehicles = self._odometry, self._heard, sensing.vehicles.tolist()
         odometry.header.stamp = heard.stamp = stamp
@@ -72,5 +94,8 @@ class Airframes:
             name, odometries, neighbours = self._outlets[vehicle]
             fill_odometry(odometry, name, position, velocity, turn)
             heard.values = packed(sensing.heard.by(listener))
-            odometries.publish(odometry)
+            if sensing.charge is not None:
+                self._publish_battery(vehicle, float(sensing.charge[listener]), position[2] > 0)
+            if sensing.has_fix is None or sensing.has_fix[listener]:
+                odometries.publish(odometry)
             neighbours.publish(heard)

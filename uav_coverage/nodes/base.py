@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+import time
 from collections.abc import Iterable, Sequence
 from functools import lru_cache, partial
 from typing import Any, NamedTuple
@@ -14,10 +16,19 @@ from uav_coverage.graph.topics import SHARED
 from uav_coverage.loading import load_scenario
 from uav_coverage.nodes import qos
 from uav_coverage.nodes.convert import from_ros, nanoseconds, ros_type, to_ros
-from uav_coverage.roles.messages import Estimate, Measurement, Probe
+from uav_coverage.roles.messages import (
+    Estimate,
+    Gateways,
+    Heartbeat,
+    Measurement,
+    Plan,
+    Probe,
+    Telemetry,
+)
 from uav_coverage.sim.sky import Snapshot
 
 _COLUMN = {kind: column for column, kind in enumerate(SHARED)}
+_AHEAD_NS = 150 * 10**9
 _load_once = lru_cache(maxsize=1)(load_scenario)
 
 
@@ -40,8 +51,10 @@ class Call(NamedTuple):
     ending: str
 
 
-def qos_of(kind: type) -> Any:
-    if kind is Estimate:
+def qos_of(kind: type, reading: bool = False) -> Any:
+    if kind is Telemetry and reading:
+        return qos.CROWD
+    if kind in (Estimate, Telemetry, Heartbeat, Plan, Gateways):
         return qos.LOCKSTEP
     return qos.GATHERED if kind in (Probe, Measurement, Snapshot) else qos.HISTORY
 
@@ -63,6 +76,8 @@ class MissionNode(Node):
         self._outlets: dict[type, Any] = {}
         self._taken: dict[int, int] = {}
         self._inbox: list[tuple[int, Any]] = []
+        self.notice = ("", -math.inf)
+        """Its latest warning, and when that was, on the monotonic clock."""
 
     def declare(
         self, name: str, default: Any, description: str, span: tuple[float, float] | None = None
@@ -75,6 +90,10 @@ class MissionNode(Node):
             ]
         return self.declare_parameter(name, default, descriptor).value
 
+    def tell(self, warning: str) -> None:
+        self.notice = warning, time.monotonic()
+        self.get_logger().warning(warning)
+
     def in_mission(self, topic: str) -> str:
         return f"{self._root}/{topic}"
 
@@ -86,7 +105,7 @@ class MissionNode(Node):
             self._taken[_COLUMN[kind]] = 0
             topic = self.in_mission(SHARED[kind])
             self.create_subscription(
-                ros_type(kind), topic, partial(self._on_mail, kind), qos_of(kind)
+                ros_type(kind), topic, partial(self._on_mail, kind), qos_of(kind, True)
             )
 
     def _on_mail(self, kind: type, message: Any) -> None:
@@ -104,12 +123,17 @@ class MissionNode(Node):
             counts[_COLUMN[type(message)]] += stamp_ns < before_ns
         return all(count >= due[column] for column, count in counts.items())
 
+    def settle(self, due: Sequence[int]) -> None:
+        """Count all that was due as had. So no outsider's message or restart upsets later steps."""
+        self._taken = {column: due[column] for column in self._taken}
+
     def take_mail(self, before_ns: float) -> list[Any]:
-        mail = [message for stamp_ns, message in self._inbox if stamp_ns < before_ns]
-        if mail:
-            self._inbox = [entry for entry in self._inbox if entry[0] >= before_ns]
-            for message in mail:
-                self._taken[_COLUMN[type(message)]] += 1
+        """Also what is stamped far ahead, for its reader to reject."""
+        if not self._inbox:
+            return []
+        held = [entry for entry in self._inbox if before_ns <= entry[0] < before_ns + _AHEAD_NS]
+        mail = [m for at, m in self._inbox if not before_ns <= at < before_ns + _AHEAD_NS]
+        self._inbox = held
         return mail
 
     def poll(self, now: float) -> float:
@@ -130,7 +154,11 @@ class SteppedNode(MissionNode):
         return not call.ending
 
     def is_ready(self, call: Call) -> bool:
-        return self.has_mail(call.due, call.time_ns)
+        """Whether it has its own inputs. The lockstep looks after its mail."""
+        return True
+
+    def mail_before_ns(self, call: Call) -> int:
+        return call.time_ns
 
     def act(self, call: Call) -> None:
         raise NotImplementedError

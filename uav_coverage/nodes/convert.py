@@ -15,7 +15,7 @@ from uav_coverage import msg
 from uav_coverage.arrays import Floats
 from uav_coverage.flight import beacon
 from uav_coverage.graph.topics import FRAME
-from uav_coverage.roles.messages import Estimate
+from uav_coverage.roles.messages import Estimate, Gateways, Plan
 from uav_coverage.sim.sky import Snapshot
 
 
@@ -67,7 +67,7 @@ def from_ros(kind: Any, message: Any) -> Any:
         value = getattr(message, name)
         if isinstance(value, Point):
             value = value.x, value.y, value.z
-        elif isinstance(value, array) and kind is Snapshot:
+        elif isinstance(value, array) and kind in (Snapshot, Plan, Gateways):
             value = np.array(value).reshape((-1, 3) if value.typecode == "d" else -1)
         elif isinstance(value, array) and kind is Estimate:
             value = np.array(value)

@@ -10,8 +10,15 @@ from typing import Any
 from uav_coverage import msg
 from uav_coverage.graph import topics
 from uav_coverage.nodes import qos
-from uav_coverage.nodes.base import Call, SteppedNode
+from uav_coverage.nodes.base import Call, MissionNode, SteppedNode
 from uav_coverage.nodes.convert import nanoseconds
+
+REJOIN_S = 4.0
+"""A process that starts in mid-mission waits this long for the topics' histories."""
+
+
+def mail_patience_s(node: MissionNode) -> float:
+    return node.scenario.sim.timeout_s / 3
 
 
 class Follower:
@@ -23,7 +30,7 @@ class Follower:
         host.create_subscription(msg.Step, host.in_mission(topics.STEP), self._on_step, qos.LATEST)
         self._call: Call | None = None
         self._waiting: deque[SteppedNode] | None = None
-        self._heard_at = time.monotonic()
+        self._heard_at = self._until = time.monotonic()
 
     def _on_step(self, step: Any) -> None:
         if self._call and (self._call.step, self._call.ending) == (step.step, step.ending):
@@ -31,12 +38,16 @@ class Follower:
                 self._heard_at = time.monotonic()
             return
         self._heard_at = time.monotonic()
+        is_rejoining = self._call is None and step.step > 0
+        self._until = self._heard_at + (REJOIN_S if is_rejoining else mail_patience_s(self._host))
         time_s = step.step / self._host.scenario.flight.rate_hz
         vehicles = frozenset(step.vehicles)
         self._call = call = Call(
             step.step, time_s, nanoseconds(step.stamp), vehicles, step.due, step.ending
         )
         self._waiting = deque(node for node in self._nodes if node.is_called(call))
+        for node in set(self._nodes).difference(self._waiting) if is_rejoining else ():
+            node.settle(call.due)
 
     def advance(self) -> None:
         """Call this after every message."""
@@ -44,13 +55,19 @@ class Follower:
         if waiting is None or call is None:
             return
         while waiting:
-            if not waiting[0].is_ready(call):
+            node = waiting[0]
+            if not (node.is_ready(call) and self._has_mail(node, call)):
                 return
             waiting.popleft().act(call)
+            node.settle(call.due)
         self._waiting = None
         self._done.step = call.step
         self._done.sent = [sum(counts) for counts in zip(*(node.sent for node in self._nodes))]
         self._outlet.publish(self._done)
+
+    def _has_mail(self, node: SteppedNode, call: Call) -> bool:
+        """What a process had published dies with it, so the wait for the rest is bounded."""
+        return node.has_mail(call.due, node.mail_before_ns(call)) or time.monotonic() > self._until
 
     def check(self, now: float) -> None:
         """Give up on a silent world. After the ending, only unfinished business is bounded."""

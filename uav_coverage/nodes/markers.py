@@ -223,3 +223,13 @@ def formations(snapshot: Snapshot) -> MarkerArray:
     for station in np.unique(snapshot.station[serving]):
         edges += combinations(snapshot.position[serving & (snapshot.station == station)], 2)
     return MarkerArray(markers=[_lines("edges", palette.ABS, 1.5, edges)])
+
+
+def backhaul(scenario: Scenario, links: Floats) -> MarkerArray:
+    terminals = _at_height(scenario.backhaul.terminals_m, 6)
+    return MarkerArray(
+        markers=[
+            _lines("links", palette.LINK, 2, links),
+            _marker("terminals", Marker.SPHERE_LIST, palette.LINK, [24] * 3, terminals),
+        ]
+    )

@@ -22,6 +22,8 @@ from uav_coverage.nodes.lockstep import Follower
 
 HOUSEKEEPING_S = 0.1
 DIAGNOSTICS_PERIOD_S = 1.0
+NOTICE_S = 10.0
+"""How long a warning stays a node's status."""
 
 
 def _make(label: str, namespace: str) -> MissionNode:
@@ -59,7 +61,11 @@ def _diagnostics(nodes: Sequence[MissionNode]) -> DiagnosticArray:
     report = DiagnosticArray()
     report.header.stamp = nodes[0].get_clock().now().to_msg()
     for node in nodes:
-        health = node.health()
+        health, (notice, told_at) = node.health(), node.notice
+        if notice:
+            health = health._replace(values={**health.values, "last_notice": notice})
+        if time.monotonic() < told_at + NOTICE_S and health.level != DiagnosticStatus.ERROR:
+            health = health._replace(message=notice, level=DiagnosticStatus.WARN)
         report.status.append(
             DiagnosticStatus(
                 level=health.level,

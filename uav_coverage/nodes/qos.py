@@ -19,6 +19,8 @@ LOCKSTEP = _latched(10)
 """Once a step. It is latched so that the first step need not wait for discovery to finish."""
 GATHERED = _latched(100)
 """Once a step, from many publishers."""
+CROWD = _latched(10_000)
+"""For the reader of a topic on which a whole fleet may speak in one step."""
 LATEST = _latched(1)
 """A state, of which only the newest matters."""
 PERIODIC = QoSProfile(depth=10)

@@ -30,7 +30,7 @@ _DRAWINGS = {
     topics.SIGNAL_MAP: PointCloud2,
     topics.ROUTE: PathMessage,
     **dict.fromkeys([topics.TOWERS, topics.AIRSPACE, topics.LABELS, topics.HOLES], MarkerArray),
-    **dict.fromkeys([topics.VEHICLES, topics.FORMATIONS], MarkerArray),
+    **dict.fromkeys([topics.VEHICLES, topics.FORMATIONS, topics.BACKHAUL], MarkerArray),
 }
 
 
@@ -66,8 +66,8 @@ class RecorderNode(SteppedNode):
     def is_called(self, call: Call) -> bool:
         return True
 
-    def is_ready(self, call: Call) -> bool:
-        return self.has_mail(call.due, call.time_ns + bool(call.ending))
+    def mail_before_ns(self, call: Call) -> int:
+        return call.time_ns + bool(call.ending)
 
     def act(self, call: Call) -> None:
         self._note(call.time_ns)

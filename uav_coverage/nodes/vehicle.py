@@ -2,12 +2,16 @@
 
 from __future__ import annotations
 
+import math
 from typing import Any
 
 import numpy as np
+from diagnostic_msgs.msg import DiagnosticStatus
 from nav_msgs.msg import Odometry
+from sensor_msgs.msg import BatteryState
 
 from uav_coverage import msg
+from uav_coverage.arrays import Floats
 from uav_coverage.errors import InputError
 from uav_coverage.flight import beacon
 from uav_coverage.flight.memory import heard_by_one
@@ -18,10 +22,23 @@ from uav_coverage.nodes.base import Call, Health, SteppedNode
 from uav_coverage.nodes.convert import beacon_rows, header, nanoseconds, packed, rotated
 from uav_coverage.planning.pads import abs_vehicles, vehicle_numbers
 from uav_coverage.roles.crew import Crew
-from uav_coverage.roles.messages import Command, Detection, Measurement, Probe, Sample, Status
+from uav_coverage.roles.messages import (
+    Command,
+    Detection,
+    Heartbeat,
+    Measurement,
+    Probe,
+    Sample,
+    Status,
+    Telemetry,
+)
+from uav_coverage.sim.events import without_fix
 from uav_coverage.sim.sky import to_resolution
+from uav_coverage.sim.world import is_waking_step
 
 _ONLY_ROW = np.zeros(1, dtype=np.int64)
+_NO_FIX = np.zeros(1, dtype=bool)
+MOST_UNREAD = 50_000
 _STATES = {beacon.PARKED: "parked", beacon.FLYING: "flying", beacon.SERVING: "serving"}
 
 
@@ -33,9 +50,9 @@ class VehicleNode(SteppedNode):
         self._vehicle = vehicle_numbers(self.scenario)[label]
         self._crew = Crew(self.scenario, [self._vehicle])
         if self._vehicle in abs_vehicles(self.scenario):
-            self.connect([Command], [Status])
+            self.connect([Command, Heartbeat], [Status, Telemetry])
         else:
-            self.connect([Measurement], [Status, Probe, Detection, Sample])
+            self.connect([Measurement, Heartbeat], [Status, Telemetry, Probe, Detection, Sample])
         self._odometry, self._heard = Odometry(), msg.Beacons()
         self._odometry_ns = self._heard_ns = -1
         self._setpoint, self._beacon = msg.Setpoint(header=header(0)), msg.Beacons()
@@ -43,6 +60,15 @@ class VehicleNode(SteppedNode):
         self._beacons = self.create_publisher(msg.Beacons, topics.BEACON, qos.LOCKSTEP)
         self.create_subscription(Odometry, topics.ODOMETRY, self._on_odometry, qos.LOCKSTEP)
         self.create_subscription(msg.Beacons, topics.NEIGHBOURS, self._on_neighbours, qos.LOCKSTEP)
+        self._charge: Floats | None = None
+        self._charge_ns = -1
+        if self.scenario.energy.endurance_s:
+            self.create_subscription(BatteryState, topics.BATTERY, self._on_battery, qos.LOCKSTEP)
+
+    def _on_battery(self, battery: BatteryState) -> None:
+        if math.isfinite(battery.percentage):
+            self._charge = np.array([battery.percentage])
+        self._charge_ns = nanoseconds(battery.header.stamp)
 
     def _on_odometry(self, odometry: Odometry) -> None:
         self._odometry, self._odometry_ns = odometry, nanoseconds(odometry.header.stamp)
@@ -51,10 +77,21 @@ class VehicleNode(SteppedNode):
         self._heard, self._heard_ns = heard, nanoseconds(heard.stamp)
 
     def is_called(self, call: Call) -> bool:
+        if len(self._inbox) > MOST_UNREAD:  # its vehicle is lost
+            self.take_mail(call.time_ns)
         return self._vehicle in call.vehicles
 
     def is_ready(self, call: Call) -> bool:
-        return self._odometry_ns == self._heard_ns == call.time_ns and super().is_ready(call)
+        scenario, now = self.scenario, call.time_ns
+        if (
+            scenario.energy.endurance_s
+            and is_waking_step(scenario, call.step)
+            and self._charge_ns != now
+        ):
+            return False
+        return self._heard_ns == now and (
+            self._odometry_ns == now or self._vehicle in without_fix(scenario, call.time_s)
+        )
 
     def act(self, call: Call) -> None:
         pose, twist = self._odometry.pose.pose, self._odometry.twist.twist.linear
@@ -66,10 +103,15 @@ class VehicleNode(SteppedNode):
             np.array([[at.x, at.y, at.z]]),
             to_resolution(np.array([velocity])),
             heard_by_one(beacon_rows(self._heard)),
+            self._charge,
+            None if self._odometry_ns == call.time_ns else _NO_FIX,
         )
         self._crew.receive(self.take_mail(call.time_ns))
         actions, outbox = self._crew.step(senses)
         self.send(outbox)
+        for message in outbox:
+            if isinstance(message, Telemetry) and message.notice:
+                self.tell(message.notice)
         setpoint = self._setpoint
         setpoint.header.stamp = self._beacon.stamp = self._heard.stamp
         for target, values in (
@@ -87,4 +129,6 @@ class VehicleNode(SteppedNode):
         own = beacon_rows(self._beacon)[0]
         to_goal = np.linalg.norm(own[beacon.GOAL] - own[beacon.POSITION])
         values = {"to_goal_m": f"{to_goal:.1f}", "neighbours": len(beacon_rows(self._heard))}
+        if halt := self._crew.duties[0].halt:
+            return Health(f"holding: {halt}", values, DiagnosticStatus.WARN)
         return Health(_STATES[int(own[beacon.STATE])], values)

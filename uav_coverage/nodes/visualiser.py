@@ -19,8 +19,8 @@ from uav_coverage.nodes import markers, qos
 from uav_coverage.nodes.base import Health, MissionNode
 from uav_coverage.nodes.convert import header
 from uav_coverage.patrol.route import route_of
-from uav_coverage.radio.coverage import CoverageMap, LiveCoverage
 from uav_coverage.roles.messages import Detection, Estimate
+from uav_coverage.sim.service import Service
 from uav_coverage.sim.sky import Snapshot
 
 
@@ -43,28 +43,39 @@ class VisualiserNode(MissionNode):
         self.declare("rate_hz", 5.0, "Updates per real second.", (0.1, 60.0))
         self.declare("trail_s", 20.0, "Length of the trails, in simulated seconds.", (0.0, 3600.0))
         scenario, route = self.scenario, route_of(self.scenario)
-        self._live = live = LiveCoverage(CoverageMap(scenario))
+        self._service = service = Service(scenario)
         self._recent: deque[Snapshot] = deque()
         self._detections: dict[int, Detection] = {}
         self._map_version, self._due_at = 0, 0.0
         self.connect([Detection, Estimate, Snapshot])
+        self._towers = self._layer(
+            MarkerArray, topics.TOWERS, lambda: markers.towers(service.live.map)
+        )
         self._fixed = [
-            self._layer(MarkerArray, topics.TOWERS, lambda: markers.towers(live.map)),
-            self._layer(MarkerArray, topics.AIRSPACE, lambda: markers.airspace(live.map)),
+            self._layer(MarkerArray, topics.AIRSPACE, lambda: markers.airspace(service.live.map)),
             self._layer(Path, topics.ROUTE, lambda: markers.route(route)),
         ]
         self._labels = self._layer(
             MarkerArray, topics.LABELS, lambda: markers.labels(route, self._detections)
         )
         self._maps = [
-            self._layer(PointCloud2, topics.SIGNAL_MAP, lambda: markers.signal_cloud(live)),
-            self._layer(OccupancyGrid, topics.COVERAGE, lambda: markers.coverage_grid(live)),
+            self._layer(PointCloud2, topics.SIGNAL_MAP, lambda: markers.signal_cloud(service.live)),
+            self._layer(
+                OccupancyGrid, topics.COVERAGE, lambda: markers.coverage_grid(service.live)
+            ),
+            self._layer(
+                MarkerArray,
+                topics.BACKHAUL,
+                lambda: markers.backhaul(scenario, service.routing.links),
+            ),
         ]
         self._estimates: deque[Estimate] = deque(maxlen=1)
         recent, known = self._recent, self._estimates
         self._estimated = [
             self._layer(
-                PointCloud2, topics.ESTIMATE, lambda: markers.estimate_cloud(live.map, known[0])
+                PointCloud2,
+                topics.ESTIMATE,
+                lambda: markers.estimate_cloud(service.live.map, known[0]),
             ),
             self._layer(
                 OccupancyGrid, topics.UNCERTAINTY, lambda: markers.uncertainty_grid(known[0])
@@ -118,8 +129,8 @@ class VisualiserNode(MissionNode):
             latest = self._recent[-1]
             while self._recent[0].time_s < latest.time_s - self.get_parameter("trail_s").value:
                 self._recent.popleft()
-            self._map_version += self._live.update(
-                latest.position, latest.station, latest.state == SERVING
+            self._map_version += self._service.update(
+                latest.time_s, latest.position, latest.goal, latest.station, latest.state == SERVING
             )
             for layer in self._moving:
                 layer.show(latest.time_s)
@@ -129,7 +140,9 @@ class VisualiserNode(MissionNode):
             layer.show(self._map_version)
         for layer in self._fixed:
             layer.show(0)
-        self._labels.show(len(self._detections))
+        self._towers.show(self._service.live.map.sites.working.tobytes())
+        self._labels.show(max((d.time_s for d in self._detections.values()), default=-1))
 
     def health(self) -> Health:
-        return Health("running", {"coverage": f"{self._live.map.share(self._live.signal_db):.4f}"})
+        live = self._service.live
+        return Health("running", {"coverage": f"{live.map.share(live.signal_db):.4f}"})

@@ -16,8 +16,8 @@ from uav_coverage.nodes import qos
 from uav_coverage.nodes.airframes import Airframes
 from uav_coverage.nodes.base import Health, MissionNode
 from uav_coverage.nodes.convert import nanoseconds, packed, to_stamp
-from uav_coverage.planning.pads import vehicle_name, vehicle_numbers
-from uav_coverage.roles.messages import Measurement
+from uav_coverage.nodes.lockstep import mail_patience_s
+from uav_coverage.planning.pads import patrol_vehicles, vehicle_name, vehicle_numbers
 from uav_coverage.sim.pacing import Pacer
 from uav_coverage.sim.sky import Snapshot
 from uav_coverage.sim.world import World
@@ -35,26 +35,35 @@ class WorldNode(MissionNode):
         self._pacer = Pacer(self.declare("pace", float(self.scenario.sim.pace), about, (0.0, 1e6)))
         self._world = World(self.scenario)
         self._airframes = Airframes(self)
-        self.connect(World.LISTENS_TO, (Measurement, Snapshot))
+        self.connect(World.LISTENS_TO, (*World.SENDS, Snapshot))
         self._clock_outlet = self.create_publisher(Clock, topics.CLOCK, qos.PERIODIC)
         self._steps = self.create_publisher(msg.Step, topics.STEP, qos.LATEST)
         self.create_subscription(msg.Done, topics.DONE, self._on_done, qos.GATHERED)
-        self._followers = frozenset(["controller", "recorder", *vehicle_numbers(self.scenario)])
+        self._followers = {"controller", "recorder", *vehicle_numbers(self.scenario)}
+        self._sent_by_all = [0] * len(topics.SHARED)
         self._silent: set[str] = set()
         self._sent_by: dict[str, Any] = {}
         self._call = msg.Step()
         self._in_step = False
         self._least_gap_m = math.inf
         self._called_at = self._repeated_at = self._clock_at = self._due_at = 0.0
+        self._complete_at = 0.0
         self._first_step_at: float | None = None
 
     def _on_done(self, done: Any) -> None:
         if done.step == self._call.step and done.nodes:
             self._silent.difference_update(done.nodes)
-            self._sent_by[done.nodes[0]] = done.sent
+            before, sent = self._sent_by.get(done.nodes[0], ()), done.sent
+            if sent != before:
+                self._sent_by[done.nodes[0]] = sent
+                has_restarted = any(new < old for new, old in zip(sent, before))
+                for column, count in enumerate(sent[: len(topics.SHARED)]):
+                    self._sent_by_all[column] += count - (
+                        before[column] if before and not has_restarted else 0
+                    )
 
     def _due(self) -> list[int]:
-        return [sum(counts) for counts in zip(self.sent, *self._sent_by.values())]
+        return [sum(counts) for counts in zip(self.sent, self._sent_by_all)]
 
     def poll(self, now: float) -> float:
         if self._call.ending:
@@ -64,7 +73,7 @@ class WorldNode(MissionNode):
             self._finish_step(now)
         if not self._in_step and now >= self._due_at:
             self._begin_step(now)
-        elif self._in_step and now - self._called_at > timeout_s:
+        elif self._in_step and now - self._called_at > timeout_s and not self._give_up(now):
             ending = f"no answer from {self._missing()} for {timeout_s:g} s (sim.timeout_s)"
             self.get_logger().error(ending)
             self._announce(now, np.zeros(0, dtype=np.int64), ending)
@@ -72,6 +81,22 @@ class WorldNode(MissionNode):
             self._repeated_at = now
             self._steps.publish(self._call)
         return 1.0 if self._in_step else self._due_at - now
+
+    def _give_up(self, now: float) -> bool:
+        """On the silent vehicles, if the mission can go on without them."""
+        numbers, scenario = vehicle_numbers(self.scenario), self.scenario
+        names = self._silent or {vehicle_name(scenario, v) for v, _ in self._airframes.awaited}
+        patrols = {vehicle_name(scenario, vehicle) for vehicle in patrol_vehicles(scenario)}
+        if not names or names - numbers.keys() or (patrols and patrols & self._followers <= names):
+            return False
+        self.tell(f"going on without {self._missing()}: no answer for {scenario.sim.timeout_s:g} s")
+        for name in names:
+            self._world.lose(numbers[name])
+            self._airframes.awaited -= {
+                (numbers[name], t) for t in (topics.SETPOINT, topics.BEACON)
+            }
+        self._followers, self._silent, self._called_at = self._followers - names, set(), now
+        return True
 
     def _begin_step(self, now: float) -> None:
         world = self._world
@@ -103,10 +128,13 @@ class WorldNode(MissionNode):
 
     def _finish_step(self, now: float) -> None:
         after_ns = nanoseconds(self._call.stamp) + 1
-        if not self.has_mail(self._due(), after_ns):
+        due, self._complete_at = self._due(), self._complete_at or now
+        if not self.has_mail(due, after_ns) and now < self._complete_at + mail_patience_s(self):
             return
         sky, vehicles = self._world.sky, np.array(self._call.vehicles, dtype=np.int64)
+        vehicles, self._complete_at = vehicles[~sky.lost[vehicles]], 0.0
         self.send(self._world.answer(self.take_mail(after_ns)))
+        self.settle(due)
         sky.advance(self._airframes.thrust[vehicles], self._airframes.beacons[vehicles])
         self._in_step, self._first_step_at = False, self._first_step_at or now
         self._pacer.pace = self.get_parameter("pace").value

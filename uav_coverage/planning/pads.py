@@ -43,9 +43,14 @@ def vehicle_numbers(scenario: Scenario) -> dict[str, int]:
     return {vehicle_name(scenario, vehicle): vehicle for vehicle in vehicles}
 
 
+def approach_m(scenario: Scenario) -> float:
+    """The height over its pad from which an ABS descends straight."""
+    return min(scenario.patrol.height_m, scenario.formation.height_m)
+
+
 def lift_off_m(scenario: Scenario) -> float:
     """The height to which a vehicle climbs straight before it sets off."""
-    return min(scenario.patrol.height_m, scenario.formation.height_m) * 0.6
+    return approach_m(scenario) * 0.6
 
 
 @lru_cache(maxsize=2)

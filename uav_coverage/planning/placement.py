@@ -12,7 +12,8 @@ from uav_coverage.mapping.estimate import SignalMap, lattice_of
 from uav_coverage.planning.cover import Cover, Spot, allowed_cells, footprints_of
 from uav_coverage.planning.deploy import assign
 from uav_coverage.planning.schedule import MEMBERS
-from uav_coverage.scenario.ground import demand_of
+from uav_coverage.planning.trips import trips_of
+from uav_coverage.scenario.ground import base_of, demand_of
 from uav_coverage.scenario.settings import Scenario
 
 PASSES = 4
@@ -22,6 +23,8 @@ KNOWN_SHARE = 0.5
 """To be sent during the patrol, a station's gain must lie where this much is known."""
 LARGEST_UNIT = 1 / 25
 """Gains are measured in a single's footprint, or in this share of the area if that is less."""
+KEEPING_SHARE = 0.6
+"""A station stays for this share of the gain that it takes to send one."""
 MOST_MOVES = 2
 """Of one station while the patrol flies. The final plan may move it once more."""
 
@@ -32,14 +35,15 @@ class Placer:
         self._lattice = lattice = lattice_of(scenario)
         self._demand = lattice.sums(demand_of(scenario))
         self._footprints, self._allowed = footprints_of(scenario), allowed_cells(scenario)
-        self._drones = scenario.fleet.size
+        overhead = np.append(base_of(scenario), scenario.formation.height_m)
+        self._drones = int(scenario.fleet.size / trips_of(scenario).crew_size(overhead))
         smallest = min((int(cells.sum()) for cells in self._footprints.values()), default=0)
         self._unit = min(smallest * lattice.cell_m**2 / lattice.ground.area_m2, LARGEST_UNIT)
         self._least = max((scenario.map.least_gain or 0) * self._unit, TINY)
         self._fixed = [self._spot(*station) for station in scenario.formation.stations]
         self._drones -= _drones_of(self._fixed)
         self.sent: list[Spot] = []
-        self._moves: list[int] = []
+        self.moves: list[int] = []
 
     def _spot(self, centre: tuple[float, float], kind: str) -> Spot:
         column, row = (
@@ -109,15 +113,29 @@ class Placer:
         )
         changed = [index for index, spot in enumerate(self.sent) if plan[index] != spot]
         for index in changed:
-            self.sent[index], self._moves[index] = plan[index], self._moves[index] + 1
+            self.sent[index], self.moves[index] = plan[index], self.moves[index] + 1
         for spot in plan[len(self.sent) :]:
             cover.remove(spot)
             if final or _is_known(cover, spot, known):
                 changed.append(len(self.sent))
                 self.sent.append(spot)
-                self._moves.append(0)
+                self.moves.append(0)
             cover.add(spot)
         return changed
+
+    def release(self, signal: SignalMap) -> Iterator[int]:
+        """Takes each station that is no longer called for out of `sent`, and gives its place."""
+        cover, target = self.cover(signal), self._settings.target
+        for spot in self.sent:
+            cover.add(spot)
+        for index in reversed(range(len(self.sent))):
+            cover.remove(spot := self.sent[index])
+            is_idle = cover.gain(spot) / MEMBERS[spot.kind] < self._least * KEEPING_SHARE
+            if is_idle or (target is not None and 1 - cover.left >= target + self._unit / 10):
+                del self.sent[index], self.moves[index]
+                yield index
+            else:
+                cover.add(spot)
 
     def _best_of_restarts(
         self, signal: SignalMap, cover: Cover, plan: list[Spot]
@@ -155,7 +173,7 @@ class Placer:
         if index < len(self.sent) and spot == self.sent[index]:
             worth += self._settings.move_gain * self._unit
         early = index < len(self.sent) and not final
-        if early and (self._moves[index] >= MOST_MOVES or not _is_known(cover, best, known)):
+        if early and (self.moves[index] >= MOST_MOVES or not _is_known(cover, best, known)):
             worth = math.inf
         chosen = best if cover.gain(best) > cover.gain(spot) + worth else spot
         cover.add(chosen)

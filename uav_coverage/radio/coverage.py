@@ -32,10 +32,10 @@ def transmitters_of(scenario: Scenario, members: Floats, serving: Bools | None =
 
 
 class CoverageMap:
-    def __init__(self, scenario: Scenario) -> None:
+    def __init__(self, scenario: Scenario, time_s: float = 0.0) -> None:
         self.scenario = scenario
         self.ground = ground_of(scenario.area)
-        self.sites = sites_of(scenario)
+        self.sites = sites_of(scenario, time_s)
         self._towers = self.sites.points[self.sites.working]
         self.network = Network(scenario, self._towers)
 

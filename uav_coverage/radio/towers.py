@@ -18,7 +18,7 @@ class Sites(NamedTuple):
     working: Bools
 
 
-def sites_of(scenario: Scenario) -> Sites:
+def sites_of(scenario: Scenario, time_s: float = 0.0) -> Sites:
     towers, failures = scenario.towers, scenario.failures
     if towers.sites_m is None:
         rng = generator(scenario.seed, Stream.TOWERS)
@@ -33,4 +33,14 @@ def sites_of(scenario: Scenario) -> Sites:
         working &= lengths(points - disc.centre_m) > disc.radius_m
     for ring in failures.polygons_m:
         working &= ~shapely.intersects_xy(mended([ring]), points[:, 0], points[:, 1])
+    changes = [(event, False) for event in scenario.events.tower_failures]
+    changes += [(event, True) for event in scenario.events.tower_repairs]
+    for event, works in sorted(changes, key=lambda change: change[0].time_s):
+        if event.time_s <= time_s:
+            working[lengths(points - event.centre_m) <= event.radius_m] = works
     return Sites(points, working)
+
+
+def antennas_of(scenario: Scenario, sites: Sites) -> Floats:
+    """Of the towers that work."""
+    return np.insert(sites.points[sites.working], 2, scenario.towers.height_m, axis=1)

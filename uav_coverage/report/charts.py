@@ -10,9 +10,11 @@ import numpy as np
 from matplotlib import colormaps
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 
-from uav_coverage.arrays import Bools
-from uav_coverage.flight.beacon import PARKED
+from uav_coverage.arrays import Bools, Floats
+from uav_coverage.flight.beacon import FLYING, PARKED, SERVING
+from uav_coverage.planning.pads import abs_vehicles
 from uav_coverage.report import palette
 from uav_coverage.report.maps import draw_zones
 from uav_coverage.report.outcome import Stage
@@ -44,7 +46,9 @@ def _span(tracks: Tracks) -> tuple[float, float]:
     return 0, max(tracks.time_s[-1], 1)
 
 
-def over_time(tracks: Tracks, scenario: Scenario, stages: Sequence[Stage]) -> Figure:
+def over_time(
+    tracks: Tracks, scenario: Scenario, stages: Sequence[Stage], planned: Floats | None = None
+) -> Figure:
     figure, panels = new_figure(12, 3.4, 1, 2 if stages else 1)
     if stages:
         times = [*(stage.time_s for stage in stages), tracks.time_s[-1]]
@@ -53,11 +57,39 @@ def over_time(tracks: Tracks, scenario: Scenario, stages: Sequence[Stage]) -> Fi
         panels[0].fill_between(
             times, shares[0], shares, step="post", color=palette.BLUE, alpha=0.12
         )
+        if planned is not None and len(planned):
+            steps = np.vstack([planned, [times[-1], planned[-1, 1]]]) * [1, 100]
+            panels[0].step(*steps.T, "--", where="post", color=palette.INK, lw=1, label="planned")
+            panels[0].legend(**BESIDE_TITLE)
         floor = max(0, 10 * math.floor(min(shares) / 10 - 0.5))
         panels[0].set(xlabel="time (s)", ylabel="share of the area (%)", ylim=(floor, 101))
         panels[0].set_xlim(_span(tracks))
         title(panels[0], "Coverage")
     _separation(panels[-1], tracks, scenario)
+    return figure
+
+
+def upkeep(tracks: Tracks, scenario: Scenario, charges: Floats) -> Figure:
+    """`charges` has rows of time, vehicle and charge."""
+    figure, (fleet, batteries) = new_figure(12, 3.4, 1, 2)
+    state = tracks.state[:, np.isin(tracks.vehicles, abs_vehicles(scenario))]
+    counts = [(state == value).sum(axis=1) for value in (SERVING, FLYING)]
+    look = {"labels": ["serving", "under way"], "colors": [palette.ABS, "#c9b8e3"], "step": "post"}
+    fleet.stackplot(tracks.time_s, *counts, **look)
+    fleet.yaxis.set_major_locator(MaxNLocator(integer=True))
+    title(fleet, "ABSs aloft")
+    for vehicle in tracks.vehicles:
+        own = charges[charges[:, 1] == vehicle]
+        colour = palette.ABS if vehicle in abs_vehicles(scenario) else palette.PATROL
+        batteries.plot(own[:, 0], 100 * own[:, 2], color=colour, linewidth=0.6, alpha=0.6)
+    batteries.axhline(
+        100 * scenario.energy.reserve, color=palette.RED, ls="--", lw=1, label="reserve"
+    )
+    batteries.set(ylabel="charge (%)", ylim=(0, 102))
+    title(batteries, "Batteries")
+    for panel in (fleet, batteries):
+        panel.set(xlabel="time (s)", xlim=_span(tracks))
+        panel.legend(**BESIDE_TITLE)
     return figure
 
 

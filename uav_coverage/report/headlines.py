@@ -55,6 +55,15 @@ def mission_cards(summary: Mapping[str, Any], scenario: Scenario) -> list[Card]:
 
 def _optional_cards(summary: Mapping[str, Any]) -> list[Card]:
     cards = []
+    if summary.get("coverage_mean") is not None:
+        planned = f"from {summary['deployed_s']:,.0f} s; planned {summary['coverage_planned']:.1%}"
+        cards.append(Card("Mean coverage", f"{summary['coverage_mean']:.1%}", planned))
+    if "min_charge" in summary:
+        cards.append(
+            Card("Fleet needed", str(summary["fleet_needed"]), "to hold the plan for good")
+        )
+        lowest = f"{summary['min_charge']:.0%}"
+        cards.append(Card("Lowest battery", lowest, f"in {summary['sorties']:,} ABS sorties"))
     if "demand_after" in summary:
         served = f"{summary['demand_before']:.1%} → {summary['demand_after']:.1%}"
         cards.append(Card("Demand served", served, "by weight"))
@@ -87,6 +96,8 @@ def notices(summary: Mapping[str, Any], scenario: Scenario) -> list[str]:
     least, limit = summary["min_separation_m"], scenario.flight.separation_m
     if least is not None and least < limit - 1e-6:
         found.append(f"Two vehicles came within {least:.2f} m, under the limit of {limit:g} m.")
+    if summary.get("min_charge", 1) < scenario.energy.reserve:
+        found.append(f"A battery fell to {summary['min_charge']:.1%}, under its reserve.")
     unserved, reduced = summary.get("unserved_stations"), summary.get("reduced_stations")
     if unserved or reduced:
         parts = [f"{unserved} stayed unserved"] * bool(unserved)

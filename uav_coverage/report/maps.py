@@ -33,6 +33,7 @@ class Scene(NamedTuple):
     unserved: Floats
     handovers: Sequence[int] = ()
     """The checkpoints at which another patrol's stretch begins."""
+    links: Sequence[Floats] = ()
 
 
 def _rgba(coverage: CoverageMap, thinned_db: Floats, stride: int) -> Any:
@@ -87,7 +88,9 @@ def _dots(panel: Any, points: Floats, label: str, size: float, **look: Any) -> N
         panel.scatter(points[:, 0], points[:, 1], s=size, label=label, zorder=3, **look)
 
 
-def before_and_after(coverage: CoverageMap, after_db: Floats, scene: Scene) -> Figure:
+def before_and_after(
+    coverage: CoverageMap, final: CoverageMap, after_db: Floats, scene: Scene
+) -> Figure:
     members = np.concatenate([np.zeros((0, 3)), *scene.stations])
     shown = np.vstack([np.reshape(coverage.ground.bounds, (2, 2)), members[:, :2]])
     pad = 0.025 * np.ptp(shown, axis=0).max()
@@ -95,8 +98,11 @@ def before_and_after(coverage: CoverageMap, after_db: Floats, scene: Scene) -> F
     aspect = min(max((north - south) / (east - west), 0.3), 1.3)
     figure, (left, right) = new_figure(12, 5.1 * aspect + 1.1, 1, 2, sharex=True, sharey=True)
     scale = min(1, max(0.12, 120 / max(len(coverage.sites.points), len(scene.checkpoints), 1)))
-    for panel, name, signal in ((left, "Before", coverage.tower_db), (right, "After", after_db)):
-        _draw_signal(panel, coverage, signal, scale)
+    for panel, name, then, signal in (
+        (left, "Before", coverage, coverage.tower_db),
+        (right, "After", final, after_db),
+    ):
+        _draw_signal(panel, then, signal, scale)
         title(panel, f"{name}: {coverage.share(signal):.1%} covered")
     if len(scene.checkpoints):
         left.plot(
@@ -113,6 +119,16 @@ def before_and_after(coverage: CoverageMap, after_db: Floats, scene: Scene) -> F
         _dots(left, scene.checkpoints[chosen], label, 50 * scale, **ring, **look)
     edges = [pair for station in scene.stations for pair in combinations(station[:, :2], 2)]
     right.add_collection(LineCollection(edges, colors=palette.ABS, linewidths=0.7, alpha=0.5))
+    if len(scene.links):
+        dashed: Any = {
+            "colors": palette.LINK,
+            "linewidths": 1.1,
+            "linestyles": "--",
+            "label": "backhaul",
+        }
+        right.add_collection(LineCollection([link[:, :2] for link in scene.links], **dashed))
+    terminals = np.reshape(coverage.scenario.backhaul.terminals_m, (-1, 2))
+    _dots(right, terminals, "terminal", 60, marker="D", color=palette.LINK, **ring)
     _dots(right, members, "ABS", 36 * scale**0.5, color=palette.ABS, **ring)
     _dots(right, scene.unserved, "unserved", 60 * scale, marker="X", color=palette.RED, **ring)
     left.set(xlim=(west, east), ylim=(south, north), ylabel="north (m)")
@@ -128,7 +144,7 @@ def _legend(figure: Any, left: Any, right: Any) -> None:
         entries.update(zip(labels, handles))
     if entries:
         place = {"loc": "lower center", "bbox_to_anchor": (0.5, -0.055), "columnspacing": 1.2}
-        figure.legend(entries.values(), entries, ncols=8, frameon=False, **place)
+        figure.legend(entries.values(), entries, ncols=9, frameon=False, **place)
 
 
 def draw_level_scale(figure: Any, panel: Any, scenario: Scenario) -> None:

@@ -11,16 +11,19 @@ from uav_coverage.arrays import Floats, Ints, lengths
 from uav_coverage.flight.beacon import SERVING
 from uav_coverage.flight.envelope import ARRIVAL_M
 from uav_coverage.planning.schedule import MEMBERS
-from uav_coverage.radio.coverage import CoverageMap, LiveCoverage
+from uav_coverage.radio.coverage import CoverageMap
 from uav_coverage.report.map_scores import correction_rmse_db, map_summary, mapped_holes
-from uav_coverage.roles.messages import Station
+from uav_coverage.report.upkeep import planned_coverage, upkeep_summary
+from uav_coverage.roles.messages import RELEASED, Station
 from uav_coverage.scenario.ground import demand_of
 from uav_coverage.sim.record import Record, Tracks
+from uav_coverage.sim.service import Service
 from uav_coverage.sim.world import COMPLETE
 
 FORMAT = 1
 """Of a run folder. It is written to `summary.json`."""
 MAP_PIXELS = 400
+MOST_PICTURES = 100
 
 Summary = dict[str, Any]
 
@@ -30,8 +33,9 @@ class Stage(NamedTuple):
 
     time_s: float
     share: float
-    signal_db: Floats
-    """Thinned for display."""
+    signal_db: Any
+    """Thinned for display; None for most stages of a long mission."""
+    links: Floats
 
 
 class Outcome(NamedTuple):
@@ -43,6 +47,10 @@ class Outcome(NamedTuple):
     """Columns of the tracks."""
     holes: list[Any]
     """The polygons of the controller's last map."""
+    final: CoverageMap
+    """With the towers that worked at the end."""
+    planned: Floats
+    """Rows of a time and the coverage from then on, had every slot been filled."""
 
 
 def display_stride(shape: tuple[int, int]) -> int:
@@ -80,36 +88,44 @@ def flight_summary(record: Record, tracks: Tracks) -> Summary:
 
 def short_stations(record: Record) -> list[Station]:
     """Those that got fewer ABSs than their holes called for."""
-    return [s for s in record.stations.values() if len(s.vehicles) < MEMBERS[s.kind]]
+    wanted = (s for s in record.stations.values() if s.shortfall != RELEASED)
+    return [station for station in wanted if len(station.vehicles) < MEMBERS[station.kind]]
 
 
 def mission_outcome(record: Record, tracks: Tracks) -> Outcome:
-    coverage = CoverageMap(record.scenario)
-    live, stride = LiveCoverage(coverage), display_stride(coverage.ground.shape)
-    serving = tracks.state == SERVING
+    service, serving = Service(record.scenario), tracks.state == SERVING
+    coverage = service.live.map
+    stride, picture_s = display_stride(coverage.ground.shape), 0.0
     before = covered = coverage.covered(coverage.tower_db)
     since_s = np.zeros(before.shape)
 
     def stage(time_s: float) -> Stage:
-        thinned = live.signal_db[::stride, ::stride].copy()
-        return Stage(float(time_s), coverage.share(live.signal_db), thinned)
+        signal_db = service.live.signal_db
+        thinned = signal_db[::stride, ::stride].astype(np.float32) if time_s >= picture_s else None
+        return Stage(float(time_s), coverage.share(signal_db), thinned, service.routing.links)
+
+    def has_changed(moment: int, tolerance_m: float = 2.0) -> bool:
+        motion = tracks.time_s[moment], tracks.position[moment], tracks.goal[moment]
+        return service.update(*motion, tracks.station[moment], serving[moment], tolerance_m)
 
     stages = [stage(0)]
     for moment, time_s in enumerate(tracks.time_s):
-        if live.update(tracks.position[moment], tracks.station[moment], serving[moment]):
+        if has_changed(moment):
             since_s[~covered] = time_s
-            covered = coverage.covered(live.signal_db)
+            covered = coverage.covered(service.live.signal_db)
             stages.append(stage(time_s))
-    since_s[~covered] = stages[-1].time_s
-    live.update(tracks.position[-1], tracks.station[-1], serving[-1], tolerance_m=0)
-    stages[-1] = stage(stages[-1].time_s)
+            if time_s >= picture_s:
+                picture_s = time_s + tracks.time_s[-1] / MOST_PICTURES
+    since_s[~covered], picture_s = stages[-1].time_s, 0
+    has_changed(-1, tolerance_m=0)
+    stages[-1], live = stage(stages[-1].time_s), service.live
     after = coverage.covered(live.signal_db)
     restored = after & ~before & coverage.ground.inside
     errors = lengths(tracks.position[-1] - tracks.goal[-1])
     on_station = np.flatnonzero(serving[-1] & (errors <= ARRIVAL_M))
     errors = errors[on_station]
     short, demand = short_stations(record), demand_of(record.scenario)
-    holes = mapped_holes(record)
+    holes, planned = mapped_holes(record), planned_coverage(record)
     summary = {
         **_common(record, tracks, "mission"),
         "coverage_before": coverage.ground.share(before),
@@ -122,11 +138,12 @@ def mission_outcome(record: Record, tracks: Tracks) -> Outcome:
         "unserved_stations": sum(not station.vehicles for station in short),
         "reduced_stations": sum(bool(station.vehicles) for station in short),
         "correction_rmse_db": correction_rmse_db(record, coverage),
-        **map_summary(record, coverage, holes),
+        **map_summary(record, live.map, holes),
+        **upkeep_summary(record, tracks, np.array([stage[:2] for stage in stages]), planned),
     }
     if record.scenario.demand.points_m is not None:
         summary.update(
             demand_before=float(demand[before].sum()), demand_after=float(demand[after].sum())
         )
     on_station = on_station[np.argsort(tracks.station[-1, on_station], kind="stable")]
-    return Outcome(summary, coverage, live.signal_db, stages, on_station, holes)
+    return Outcome(summary, coverage, live.signal_db, stages, on_station, holes, live.map, planned)

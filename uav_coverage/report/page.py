@@ -8,7 +8,7 @@ import numpy as np
 
 from uav_coverage.planning.bounds import fleet_bounds
 from uav_coverage.planning.pads import abs_vehicles
-from uav_coverage.report.charts import errors_and_paths, over_time
+from uav_coverage.report.charts import errors_and_paths, over_time, upkeep
 from uav_coverage.report.estimate_maps import curve_figure, estimate_figure
 from uav_coverage.report.exports import WARNING
 from uav_coverage.report.headlines import flight_cards, mission_cards, notices
@@ -48,6 +48,8 @@ def flight_page(record: Record, tracks: Tracks, summary: Summary) -> str:
         short=[],
         bounds=[],
         exports="",
+        upkeep=None,
+        log=[],
         stations=[],
         settings=_settings(record),
     )
@@ -63,8 +65,9 @@ def _scene(record: Record, tracks: Tracks, outcome: Outcome) -> Scene:
         np.reshape([detection.position for detection in detections], (-1, 3)),
         np.array([detection.red for detection in detections], dtype=bool),
         [position[station == number] for number in np.unique(station)],
-        np.reshape([s.centre for s in record.stations.values() if not s.vehicles], (-1, 3)),
+        np.reshape([s.centre for s in short_stations(record) if not s.vehicles], (-1, 3)),
         (np.flatnonzero(np.diff([detection.vehicle for detection in detections])) + 1).tolist(),
+        list(outcome.stages[-1].links),
     )
 
 
@@ -74,12 +77,12 @@ def _mapped(record: Record, outcome: Outcome) -> list[tuple[str, str]]:
         return []
     summary, signal = outcome.summary, signal_map_of(record.estimate)
     samples = np.array([sample.position for sample in record.samples])
-    curve = coverage_curve(outcome.coverage, signal, 2 * summary["abs_count"] + 4)
+    curve = coverage_curve(outcome.final, signal, 2 * summary["abs_count"] + 4)
     share = summary["demand_after" if "demand_after" in summary else "coverage_after"]
     of_what = "demand" if "demand_after" in summary else "area"
     return [
         (
-            picture(estimate_figure(outcome.coverage, signal, outcome.holes, samples)),
+            picture(estimate_figure(outcome.final, signal, outcome.holes, samples)),
             "The estimated map",
         ),
         (
@@ -109,9 +112,19 @@ def mission_page(record: Record, tracks: Tracks, outcome: Outcome) -> str:
         ],
         cards=mission_cards(outcome.summary, scenario),
         notices=notices(outcome.summary, scenario),
-        maps=picture(before_and_after(coverage, outcome.after_db, _scene(record, tracks, outcome))),
-        over_time=picture(over_time(tracks, scenario, outcome.stages)),
-        paths=picture(errors_and_paths(tracks, scenario, is_abs)) if is_abs.any() else None,
+        maps=picture(
+            before_and_after(
+                coverage, outcome.final, outcome.after_db, _scene(record, tracks, outcome)
+            )
+        ),
+        over_time=picture(over_time(tracks, scenario, outcome.stages, outcome.planned)),
+        paths=picture(errors_and_paths(tracks, scenario, is_abs))
+        if is_abs.any() and not scenario.is_ongoing
+        else None,
+        upkeep=picture(upkeep(tracks, scenario, record.charges))
+        if scenario.energy.endurance_s
+        else None,
+        log=list(record.notices),
         replay=mission_replay(record, tracks, outcome),
         mapped=_mapped(record, outcome),
         short=short_stations(record),

@@ -14,6 +14,7 @@ RED = "#c2182b"
 BLUE = "#1f62b5"
 ABS = "#5b2a9d"
 PATROL = "#00795c"
+LINK = "#8a5a00"
 ZONE = "#3d3d3d"
 
 SHOWN_ABOVE_DB = 18.0

@@ -1,129 +1,224 @@
-"""The controller (the satellite or base station): detections or samples in, commands out."""
+"""The controller (the satellite or base station): detections and reports in, commands out."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 
-from uav_coverage.arrays import Floats, as_vector
-from uav_coverage.flight.beacon import PARKED, SERVING
+from uav_coverage.flight.beacon import PARKED
 from uav_coverage.patrol.route import route_of
-from uav_coverage.planning.deploy import Deployment, assign
-from uav_coverage.planning.pads import abs_vehicles, pads_of, patrol_vehicles
-from uav_coverage.planning.schedule import Scheduler
+from uav_coverage.planning.pads import vehicle_numbers
+from uav_coverage.roles.link import CONTROLLER, REPORT_PERIOD_S, SOON_S, Inbox
 from uav_coverage.roles.map_policy import MapPolicy
 from uav_coverage.roles.messages import (
     NO_CHECKPOINT,
     Command,
     Detection,
     Estimate,
+    Gateways,
+    Heartbeat,
     Message,
+    Plan,
     Progress,
     Sample,
     Station,
     Status,
+    Telemetry,
 )
+from uav_coverage.roles.paper_policy import PaperPolicy
+from uav_coverage.roles.policy import Policy, Wish
+from uav_coverage.roles.posts import NOBODY, Post, Posts
+from uav_coverage.roles.roster import Member, Roster
+from uav_coverage.roles.staffing import Staffing
+from uav_coverage.scenario.operations import HOLD, RECALL, RESUME, Order, WantedStation
 from uav_coverage.scenario.settings import Scenario
+
+NO_VEHICLE_READY = "no ABS ready"
 
 
 class Controller:
-    LISTENS_TO = (Detection, Sample, Status)
-    SENDS = (Station, Command, Progress, Estimate)
+    LISTENS_TO = (Detection, Sample, Status, Telemetry, Gateways)
+    SENDS = (Station, Command, Progress, Estimate, Heartbeat, Plan)
 
     def __init__(self, scenario: Scenario) -> None:
-        self._scenario = scenario
-        self._route = route_of(scenario)
-        self._scheduler = Scheduler(len(self._route))
-        self._map = MapPolicy(scenario) if scenario.policy == "map" else None
-        self._deployment = Deployment(scenario, self._route[:0] if self._map else self._route)
-        self._places = pads_of(scenario).copy()
-        """Each vehicle's pad, or the slot to which it was last sent."""
-        self._free = list(abs_vehicles(scenario))
-        self._patrolling = set(patrol_vehicles(scenario))
-        self._serving: set[int] = set()
-        self._held: list[tuple[int, str]] = []
-        self._stations: list[Station] = []
-        self._commands = 0
+        self._scenario, self._route = scenario, route_of(scenario)
+        is_map, events = scenario.policy == "map", scenario.events
+        self._policy: Policy = MapPolicy(scenario) if is_map else PaperPolicy(scenario)
+        self._inbox = Inbox(scenario, CONTROLLER)
+        self.posts = Posts(scenario, self._route[:0] if is_map else self._route)
+        self.roster = Roster(scenario)
+        self._staffing = Staffing(scenario, self.posts, self.roster)
+        fixed = [WantedStation(0, *station) for station in scenario.formation.stations]
+        script: list[Order | WantedStation] = [*fixed, *events.orders, *events.stations]
+        self._script = sorted(script, key=lambda request: request.time_s)
+        self._asked: list[Order | WantedStation] = []
+        self._scripted = self._requested = 0
+        self._seen_s: dict[int, float] = {}
+        """By checkpoint: the time of its latest detection."""
+        self._passed_s: dict[int, float] = {}
+        """By patrol: the same. What it sent before that has been dealt with."""
+        self._surveyed, self._beat_s, self._beat = False, 0.0, Heartbeat(0, (), (), "")
+        self._plan: Plan | None = None
         self.progress: Progress | None = None
+        self.has_news = False
+        """Whether the last step changed anything that `saved` holds."""
+
+    def ask(self, request: Order | WantedStation) -> None:
+        """It takes effect in the next step."""
+        self._asked.append(request)
+
+    def announce_again(self) -> None:
+        """Every station, in the next step. Commands that went astray are repeated in any case."""
+        self.posts.changed.update(self.posts.open)
 
     def step(self, time_s: float, inbox: Sequence[Message]) -> list[Message]:
-        outbox: list[Message] = []
-        if self.progress is None:
-            for centre, kind in self._scenario.formation.stations:
-                outbox += self._dispatch(time_s, NO_CHECKPOINT, np.array(centre), kind)
-        elif not inbox:
-            return outbox
-        for detection in sorted(m for m in inbox if isinstance(m, Detection)):
-            self._held += self._scheduler.label(detection.checkpoint, detection.red)
-        for status in sorted(m for m in inbox if isinstance(m, Status)):
-            self._note(status)
-        if self._map:
-            outbox += self._follow(
-                self._map, time_s, sorted(m for m in inbox if isinstance(m, Sample))
-            )
-        elif self._scenario.policy == "online" or self._scheduler.finished:
-            for checkpoint, kind in self._held:
-                outbox += self._dispatch(time_s, checkpoint, self._route[checkpoint, :2], kind)
-            self._held = []
-        dispatched, serving = self._scenario.fleet.size - len(self._free), len(self._serving)
-        finished = self._scheduler.finished and not self._patrolling and serving == dispatched
-        progress = Progress(
-            time_s, len(self._route), self._scheduler.visited, dispatched, serving, finished
-        )
-        if self.progress is None or progress[1:] != self.progress[1:]:
-            self.progress = progress
-            outbox.append(progress)
-        return outbox
-
-    def _note(self, status: Status) -> None:
-        if status.state == PARKED:
-            self._patrolling.discard(status.vehicle)
-        if status.state == SERVING:
-            self._serving.add(status.vehicle)
-        else:
-            self._serving.discard(status.vehicle)
-
-    def _follow(self, policy: MapPolicy, time_s: float, samples: Sequence[Sample]) -> list[Message]:
-        estimates, orders = policy.step(time_s, samples, self._scheduler.finished)
-        outbox: list[Message] = [*estimates]
-        for number, centre, kind in orders:
-            index = len(self._scenario.formation.stations) + number
-            if index < len(self._stations):
-                outbox += self._move(time_s, self._stations[index], centre)
-            else:
-                outbox += self._dispatch(time_s, NO_CHECKPOINT, centre, kind)
-        return outbox
-
-    def _dispatch(self, time_s: float, checkpoint: int, centre: Floats, kind: str) -> list[Message]:
-        slots, shortfall = self._deployment.place(centre, kind)
-        vehicles = tuple(self._free[i] for i in assign(slots, self._places[self._free]))
-        self._free = [vehicle for vehicle in self._free if vehicle not in vehicles]
-        number, where = len(self._stations) + 1, as_vector(np.append(centre, 0))
-        self._stations.append(Station(time_s, number, checkpoint, kind, where, vehicles, shortfall))
-        return self._orders(self._stations[-1], slots)
-
-    def _move(self, time_s: float, station: Station, centre: Floats) -> list[Message]:
-        old = self._places[list(station.vehicles)]
-        if (slots := self._deployment.move(old, centre)) is None:
+        mail = self._delivered(time_s, inbox)
+        while self._script[self._scripted :] and self._script[self._scripted].time_s <= time_s:
+            self._asked.append(self._script[self._scripted])
+            self._scripted += 1
+        self.has_news = False
+        if not (mail or self._asked or time_s >= self._beat_s):
             return []
-        vehicles = tuple(station.vehicles[i] for i in assign(slots, old))
-        moved = station._replace(
-            time_s=time_s, centre=as_vector(np.append(centre, 0)), vehicles=vehicles
+        notices, news = self._read(time_s, mail)
+        gateways = [message for message in inbox if isinstance(message, Gateways)]
+        wishes = [wish for request in self._asked for wish in self._carry_out(request)]
+        was_surveyed, asked, self._asked = self._surveyed, bool(self._asked), []
+        self._surveyed |= len(self._seen_s) == len(self._route) or all(
+            map(self._has_given_its_round, self.roster.patrols)
         )
-        self._stations[station.station - 1] = moved
-        return self._orders(moved, slots)
+        outbox: list[Message] = []
+        if self._surveyed != was_surveyed or any(not isinstance(m, Telemetry) for m in mail):
+            estimates, wanted = self._policy.step(time_s, news, self._surveyed)
+            outbox, wishes = [*estimates], wishes + wanted
+        self._replan(wishes, gateways)
+        reported = any(not isinstance(message, (Sample, Detection)) for message in mail)
+        commands = self._staffing.step(time_s) if reported or wishes or asked or notices else []
+        outbox += [*self._announcements(time_s), *commands, *self.roster.repeats(time_s)]
+        detected = any(isinstance(message, Detection) for message in news)
+        self.has_news = bool(outbox or asked or notices or gateways or detected)
+        return outbox + self._reports(time_s, notices)
 
-    def _orders(self, station: Station, slots: Floats) -> list[Message]:
-        formation, (time_s, number) = self._scenario.formation, station[:2]
-        mates = station.vehicles if len(station.vehicles) > 1 else ()
-        outbox: list[Message] = [station]
-        for vehicle, slot, follows in zip(station.vehicles, slots, formation.adjacency):
-            self._commands += 1
-            self._places[vehicle] = slot
-            self._serving.discard(vehicle)
-            weights = tuple(formation.gain * weight for weight in follows[: len(mates)])
-            outbox.append(
-                Command(time_s, self._commands, vehicle, number, as_vector(slot), mates, weights)
-            )
+    def _delivered(self, time_s: float, inbox: Sequence[Message]) -> list[Message]:
+        """The towers' own network tells of the gateways; the rest comes by radio."""
+        if not inbox and time_s < self._inbox.next_s:
+            return []
+        by_radio: list[Any] = [m for m in inbox if not isinstance(m, Gateways)]
+        for message in sorted(by_radio, key=_order):
+            if message.time_s <= time_s:
+                self._inbox.put(message.vehicle, message)
+        arrived = sorted(self._inbox.take(time_s), key=_order)
+        return [*arrived, *(m for m in inbox if isinstance(m, Gateways))]
+
+    def _read(self, time_s: float, mail: Sequence[Message]) -> tuple[list[str], list[Any]]:
+        """What to tell the operator, and the samples and detections that are new."""
+        news: list[Sample | Detection] = []
+        for m in mail:
+            if isinstance(m, (Telemetry, Status)):
+                self.roster.hear(time_s, m)
+            elif isinstance(m, Sample):
+                is_new = m.time_s > self._passed_s.get(m.vehicle, -1)
+                news += [m] * (is_new and math.isfinite(m.level_db + sum(m.position)))
+            elif isinstance(m, Detection) and self._is_new(m):
+                self._seen_s[m.checkpoint] = self._passed_s[m.vehicle] = m.time_s
+                news.append(m)
+        return list(self.roster.changes()) if time_s >= self._beat_s else [], news
+
+    def _is_new(self, detection: Detection) -> bool:
+        is_known = 0 <= detection.checkpoint < len(self._route)
+        return is_known and detection.time_s > self._seen_s.get(detection.checkpoint, -1)
+
+    def _has_given_its_round(self, patrol: Member) -> bool:
+        return patrol.is_lost or bool(patrol.report and patrol.report.laps)
+
+    def _carry_out(self, request: Order | WantedStation) -> list[Wish]:
+        if isinstance(request, WantedStation):
+            self._requested += 1
+            key, centre = f"request {self._requested}", np.array(request.centre_m)
+            return [Wish(key, NO_CHECKPOINT, centre, request.kind)]
+        numbers = vehicle_numbers(self._scenario)
+        for name in request.vehicles or numbers:
+            member = self.roster.members[numbers[name]]
+            member.order = "" if request.action == RESUME else request.action
+        return []
+
+    def _replan(self, wishes: Sequence[Wish], gateways: Sequence[Gateways]) -> None:
+        if gateways:
+            self.posts.use_gateways(max(gateways, key=lambda message: message.time_s).towers)
+        for wish in wishes:
+            self.posts.want(*wish)
+        freed = any(wish.centre is None for wish in wishes)
+        if gateways or freed or (wishes and self._scenario.backhaul.enabled):
+            self.posts.mend()
+
+    def _announcements(self, time_s: float) -> list[Message]:
+        changed, self.posts.changed = self.posts.changed, {}
+        if not changed:
+            return []
+        outbox: list[Message] = [_station(time_s, post) for post in changed.values()]
+        numbers = [post.number for post in self.posts.open.values() for _ in post.slots]
+        points = self.posts.points()
+        if self._plan is None or not np.array_equal(points, self._plan.slots):
+            needed = int(self.posts.fleet_needed(points))
+            self._plan = Plan(time_s, np.array(numbers, dtype=np.int64), points, needed)
+            outbox.append(self._plan)
         return outbox
+
+    def _reports(self, time_s: float, notices: Sequence[str]) -> list[Message]:
+        roster, outbox = self.roster, list[Message]()
+        beat = Heartbeat(time_s, *self._beat[1:3], "; ".join(notices))
+        if self.has_news:
+            beat = beat._replace(held=roster.under(HOLD), recalled=roster.under(RECALL))
+        if time_s >= self._beat_s or notices or beat[1:3] != self._beat[1:3]:
+            periods = math.floor(time_s / REPORT_PERIOD_S + SOON_S)
+            self._beat, self._beat_s = beat, (periods + 1) * REPORT_PERIOD_S - SOON_S
+            outbox.append(beat)
+        held = [v for post in self.posts.open.values() for v in post.holders if v != NOBODY]
+        serving = sum(roster.members[vehicle].is_serving for vehicle in held)
+        finished = serving == len(held) and all(map(self._is_done, roster.patrols))
+        counts = len(self._route), len(self._seen_s), len(held), serving
+        if self.progress is None or (*counts, finished) != self.progress[1:]:
+            self.progress = Progress(time_s, *counts, finished)
+            outbox.append(self.progress)
+        return outbox
+
+    def _is_done(self, patrol: Member) -> bool:
+        is_down = patrol.is_lost or bool(patrol.report and patrol.report.state == PARKED)
+        if patrol.order == RECALL:
+            return is_down
+        return self._surveyed and (is_down or bool(self._scenario.patrol.repeat_s))
+
+    def saved(self) -> dict[str, Any]:
+        """All that a restart cannot learn again from the vehicles. The values are plain JSON."""
+        return {
+            "controller": [self._scripted, self._requested, self._surveyed],
+            "passed": sorted(self._passed_s.items()),
+            **{f"seen {checkpoint}": time_s for checkpoint, time_s in self._seen_s.items()},
+            **self.posts.saved(),
+            **self.roster.saved(),
+            **self._policy.saved(),
+        }
+
+    def restore(self, state: Mapping[str, Any]) -> None:
+        self._scripted, self._requested, self._surveyed = state["controller"]
+        self._passed_s = dict(state["passed"])
+        seen = ((n, state.get(f"seen {n}")) for n in range(len(self._route)))
+        self._seen_s = {checkpoint: time_s for checkpoint, time_s in seen if time_s is not None}
+        for part in (self.posts, self.roster, self._policy):
+            part.restore(state)
+        self._beat = Heartbeat(0, self.roster.under(HOLD), self.roster.under(RECALL), "")
+
+
+def _order(message: Any) -> tuple[float, int, bool]:
+    """A leg's last sample comes before the detection that ends it."""
+    return message.time_s, message.vehicle, isinstance(message, Detection)
+
+
+def _station(time_s: float, post: Post) -> Station:
+    vehicles = tuple(vehicle for vehicle in post.holders if vehicle != NOBODY)
+    shortfall = post.shortfall or NO_VEHICLE_READY * (len(vehicles) < len(post.slots))
+    return Station(
+        time_s, post.number, post.checkpoint, post.kind, post.centre, vehicles, shortfall
+    )

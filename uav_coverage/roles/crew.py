@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
 
-from uav_coverage.arrays import Floats, as_vector
-from uav_coverage.flight import beacon
 from uav_coverage.flight.pilot import Actions, Pilots, Senses
-from uav_coverage.planning.pads import lift_off_m, patrol_vehicles
-from uav_coverage.roles.messages import Command, Measurement, Message, Status
+from uav_coverage.planning.pads import patrol_vehicles
+from uav_coverage.roles.duty import Duty, Reading
+from uav_coverage.roles.link import CONTROLLER, SOON_S, patience_s
+from uav_coverage.roles.messages import Command, Heartbeat, Measurement, Message
 from uav_coverage.roles.patrol import PatrolDuty, StreamingDuty
+from uav_coverage.roles.serving import LATE_S, ServingDuty
 from uav_coverage.scenario.settings import Scenario
 
 
@@ -22,56 +24,61 @@ class Crew:
     """
 
     def __init__(self, scenario: Scenario, vehicles: Sequence[int]) -> None:
-        self._scenario = scenario
-        self._rows = {vehicle: row for row, vehicle in enumerate(vehicles)}
         self._pilots = Pilots(scenario, vehicles)
-        duty = StreamingDuty if scenario.policy == "map" else PatrolDuty
-        self._patrols = {
-            vehicle: duty(scenario, vehicle, self._pilots, self._rows[vehicle])
-            for vehicle in patrol_vehicles(scenario)
-            if vehicle in self._rows
-        }
-        self._newest = dict.fromkeys(self._rows.keys() - self._patrols.keys(), 0)
-        self._pending: dict[int, Command] = {}
+        self._rows = {vehicle: row for row, vehicle in enumerate(vehicles)}
+        patrol = StreamingDuty if scenario.policy == "map" else PatrolDuty
+        patrols = patrol_vehicles(scenario)
+        self.duties: list[Duty] = [
+            (patrol if vehicle in patrols else ServingDuty)(scenario, vehicle, self._pilots, row)
+            for vehicle, row in self._rows.items()
+        ]
+        self._gone_s = 2 * patience_s(scenario)
+        self._due_s = np.zeros(len(vehicles))
+        self._woken_s = np.zeros(len(vehicles))
         self._under_way = np.zeros(len(vehicles), dtype=bool)
+        self._charge = np.ones(len(vehicles))
+        self._now = self._tidy_s = 0.0
 
     def receive(self, inbox: Sequence[Message]) -> None:
-        """Keeps what is meant for these vehicles. An old or repeated command changes nothing."""
+        """Keeps what is meant for these vehicles."""
         for message in inbox:
-            if isinstance(message, Measurement) and message.vehicle in self._patrols:
-                self._patrols[message.vehicle].hear(message)
-            elif isinstance(message, Command) and self._is_new(message):
-                self._newest[message.vehicle] = message.number
-                self._pending[self._rows[message.vehicle]] = message
+            if isinstance(message, Heartbeat):
+                # One that no longer wakes, because it is lost, would only pile them up.
+                for row in np.flatnonzero(self._woken_s > self._now - self._gone_s).tolist():
+                    self._post(row, message)
+            elif isinstance(message, (Command, Measurement)) and message.vehicle in self._rows:
+                row = self._rows[message.vehicle]
+                if isinstance(message, Command):
+                    self._post(row, message)
+                elif isinstance(duty := self.duties[row], PatrolDuty):
+                    duty.hear(message)
 
-    def _is_new(self, command: Command) -> bool:
-        return command.number > self._newest.get(command.vehicle, command.number)
+    def _post(self, row: int, message: Command | Heartbeat) -> None:
+        inbox = self.duties[row].inbox
+        if self._now and message.time_s > self._now + 2 * LATE_S:
+            inbox.put_at(self._now, message)  # it would hold up all that follow it
+        else:
+            inbox.put(CONTROLLER, message)
+        self._due_s[row] = min(self._due_s[row], inbox.next_s)
 
     def step(self, senses: Senses) -> tuple[Actions, list[Message]]:
-        now, pilots = senses.time_s, self._pilots
+        now = self._now = senses.time_s
+        pilots, rows = self._pilots, senses.rows
+        if senses.charge is not None:
+            self._charge[rows] = senses.charge
+        if now >= self._tidy_s:
+            self._tidy_s = math.floor(now + SOON_S) + 1 - SOON_S
+            self._woken_s[rows] = now
+            pilots.forget_before(now - self._gone_s)
+        due = ((self._due_s <= now) | (self._under_way & pilots.settled))[rows]
+        if senses.has_fix is not None:
+            due, senses = due | ~senses.has_fix, pilots.reckoned(senses)
         outbox: list[Message] = []
-        for duty in self._patrols.values():
-            outbox += duty.step(now)
-        if self._pending:
-            for row, position in zip(senses.rows.tolist(), senses.position):
-                if row in self._pending:
-                    self._obey(row, now, position, self._pending.pop(row))
-                    outbox.append(self._status(row, now, position))
-        for row in np.flatnonzero(self._under_way & pilots.settled).tolist():
-            self._under_way[row] = False
-            pilots.own[row, beacon.STATE] = beacon.SERVING
-            outbox.append(self._status(row, now, pilots.own[row, beacon.POSITION]))
+        for index in due.nonzero()[0].tolist():
+            duty = self.duties[row := rows[index]]
+            has_fix = senses.has_fix is None or bool(senses.has_fix[index])
+            motion = senses.position[index], senses.velocity[index]
+            outbox += duty.step(Reading(now, *motion, float(self._charge[row]), has_fix))
+            busy = not has_fix or (duty.is_under_way and isinstance(duty, PatrolDuty))
+            self._due_s[row], self._under_way[row] = 0 if busy else duty.due_s, duty.is_under_way
         return pilots.step(senses), outbox
-
-    def _obey(self, row: int, now: float, position: Floats, command: Command) -> None:
-        pilots = self._pilots
-        if pilots.own[row, beacon.STATE] == beacon.PARKED:
-            pilots.start(row, now, position, lift_off_m(self._scenario))
-        pilots.head_for(row, now, np.array(command.goal), command.mates, command.weights)
-        pilots.own[row, beacon.STATION] = command.station  # one that serves goes on, as it moves
-        self._under_way[row] = True
-
-    def _status(self, row: int, now: float, position: Floats) -> Status:
-        vehicle, station = map(int, self._pilots.own[row, [beacon.VEHICLE, beacon.STATION]])
-        state = beacon.FLYING if self._under_way[row] else beacon.SERVING
-        return Status(now, vehicle, state, station, as_vector(position))

@@ -7,10 +7,12 @@ from __future__ import annotations
 
 from typing import NamedTuple, Union
 
-from uav_coverage.arrays import Floats
+from uav_coverage.arrays import Floats, Ints
 from uav_coverage.scenario.values import Vector
 
 NO_CHECKPOINT = -1
+RELEASED = "no longer needed"
+"""The `shortfall` of a station whose ABSs have been sent home for good."""
 
 
 class Probe(NamedTuple):
@@ -97,4 +99,50 @@ class Progress(NamedTuple):
     finished: bool
 
 
-Message = Union[Probe, Measurement, Detection, Sample, Estimate, Station, Command, Status, Progress]
+class Telemetry(NamedTuple):
+    time_s: float
+    vehicle: int
+    state: int
+    station: int
+    command: int
+    laps: int
+    position: Vector
+    charge: float
+    leave_by_s: float
+    notice: str
+
+
+class Heartbeat(NamedTuple):
+    time_s: float
+    held: tuple[int, ...]
+    recalled: tuple[int, ...]
+    notice: str
+
+
+class Plan(NamedTuple):
+    time_s: float
+    station: Ints
+    slots: Floats
+    fleet_needed: int
+
+
+class Gateways(NamedTuple):
+    time_s: float
+    towers: Floats
+
+
+Message = Union[
+    Probe,
+    Measurement,
+    Detection,
+    Sample,
+    Estimate,
+    Station,
+    Command,
+    Status,
+    Progress,
+    Telemetry,
+    Heartbeat,
+    Plan,
+    Gateways,
+]

@@ -20,11 +20,13 @@ from uav_coverage.scenario.values import (
     Ring,
     Row,
     Vector,
+    added,
     setting,
 )
 
 LAWS = ("safe", "paper")
 MAX_VEHICLES = 10_000
+KIND = Choice(("single", "tetrahedron"))
 VELOCITY = Row("[east, north, up]", (Number(-50, 50),) * 3)
 
 
@@ -75,9 +77,7 @@ class Formation:
     gain: float = setting(0.01, Number(0, 0.3), "Scale of the adjacency weights, in 1/s².")
     stations: tuple[FixedStation, ...] = setting(
         (),
-        ListOf(
-            Record(FixedStation, {"centre_m": POINT, "kind": Choice(("single", "tetrahedron"))})
-        ),
+        ListOf(Record(FixedStation, {"centre_m": POINT, "kind": KIND})),
         "Stations to deploy at the start, whatever the patrol finds; `single` or `tetrahedron`.",
     )
 
@@ -127,6 +127,11 @@ class Airspace:
     """Where vehicles may fly."""
 
     ceiling_m: float = setting(300, Number(10, 10_000), "Greatest height.")
+    fence_m: float = added(
+        1200,
+        Number(0, FAR_M),
+        "Commands may lead this far beyond the area, the pads and fixed stations.",
+    )
     no_fly: tuple[NoFlyZone, ...] = setting(
         (),
         ListOf(Record(NoFlyZone, {"polygon_m": RING, "height_m": HEIGHT})),
@@ -136,11 +141,19 @@ class Airspace:
 
 @dataclass(frozen=True)
 class Link:
-    """The radio that carries beacons between vehicles."""
+    """The radio that carries beacons between vehicles, and their talk with the controller."""
 
     range_m: float = setting(300, Number(1, FAR_M), "Range.")
-    loss: float = setting(0, SHARE, "Chance that one receiver misses one beacon.")
+    loss: float = setting(0, SHARE, "Chance that one receiver misses one packet.")
     delay_s: float = setting(0, Number(0, 10), "Delay on top of one control step.")
+    control: str = added(
+        "direct",
+        Choice(("direct", "tower", "leo")),
+        "A further hop to the controller: `tower` adds 30 ms and 0.1% loss, `leo` 100 ms and 2%.",
+    )
+    timeout_s: float = added(
+        15, Number(5, 3600), "Silence after which the other end counts as lost; more with losses."
+    )
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 
 from uav_coverage.scenario.aircraft import Airspace, Fleet, Flight, Formation, Link, Vehicle, Wind
+from uav_coverage.scenario.operations import Backhaul, Energy, Events
 from uav_coverage.scenario.place import Area, Demand, Failures, Radio, Towers
 from uav_coverage.scenario.values import (
     DURATION,
@@ -49,6 +50,9 @@ class Patrol:
         "mean spacing.",
     )
     height_m: float = setting(25, Number(5, 10_000), "Flying and measuring height.")
+    repeat_s: float | None = added(
+        None, Number(1, 1e7), "Time from the start of one round to the next. Unset: one round."
+    )
     samples: int = setting(
         16, Number(1, 1000, whole=True), "Samples averaged at a checkpoint, one a control step."
     )
@@ -116,8 +120,16 @@ class Scenario:
     airspace: Airspace = field(default_factory=Airspace)
     link: Link = field(default_factory=Link)
     wind: Wind = field(default_factory=Wind)
+    energy: Energy = field(default_factory=Energy)
+    backhaul: Backhaul = field(default_factory=Backhaul)
+    events: Events = field(default_factory=Events)
     sim: Sim = field(default_factory=Sim)
 
     @property
     def step_s(self) -> float:
         return 1 / self.flight.rate_hz
+
+    @property
+    def is_ongoing(self) -> bool:
+        """Whether vehicles go on coming and going, so that the sky never comes to rest."""
+        return bool(self.energy.endurance_s or self.patrol.repeat_s)

@@ -9,6 +9,7 @@ from uav_coverage.patrol.route import route_of, stretch_of
 from uav_coverage.planning.pads import pads_of
 from uav_coverage.scenario.ground import ground_of
 from uav_coverage.scenario.settings import Scenario
+from uav_coverage.sim.events import earliest_end_s
 
 TRACK_PERIOD_S = 0.5
 MOST_SNAPSHOTS = 4000
@@ -22,6 +23,10 @@ def expected_time_s(scenario: Scenario) -> float:
     for patrol in range(scenario.patrol.count):
         legs = np.diff(np.vstack([pads[0], route[stretch_of(scenario, patrol)], pads[0]]), axis=0)
         slowest = max(slowest, sum(flight_time_s(scenario, leg) + hover_s for leg in legs))
+    if (energy := scenario.energy).endurance_s:
+        sorties = slowest // (energy.endurance_s * (1 - energy.reserve) / 2)
+        pad_s = energy.swap_s if energy.pads == "swap" else energy.recharge_s
+        slowest += sorties * (pad_s + energy.endurance_s / 2)
     fixed = [station.centre_m for station in scenario.formation.stations]
     places = np.vstack([np.reshape(ground_of(scenario.area).bounds, (2, 2)), pads[:, :2], *fixed])
     longest = np.append(np.ptp(places, axis=0), scenario.formation.apex_height_m)
@@ -29,7 +34,7 @@ def expected_time_s(scenario: Scenario) -> float:
 
 
 def _expected_end_s(scenario: Scenario) -> float:
-    return max(expected_time_s(scenario), scenario.sim.hold_until_s)
+    return max(expected_time_s(scenario), earliest_end_s(scenario))
 
 
 def time_limit_s(scenario: Scenario) -> float:

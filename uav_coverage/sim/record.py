@@ -3,26 +3,35 @@
 from __future__ import annotations
 
 import time
+from collections import deque
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from uav_coverage.arrays import Floats, Ints, lengths
-from uav_coverage.flight.beacon import PARKED
+from uav_coverage.flight.beacon import NO_STATION, PARKED
 from uav_coverage.flight.envelope import ARRIVAL_M
+from uav_coverage.planning.pads import vehicle_name
 from uav_coverage.roles.messages import (
     Command,
     Detection,
     Estimate,
+    Heartbeat,
     Message,
+    Plan,
     Progress,
     Sample,
     Station,
+    Telemetry,
 )
 from uav_coverage.scenario.settings import Scenario
 from uav_coverage.sim.sky import Snapshot
+from uav_coverage.sim.spool import Spool
 from uav_coverage.sim.world import INTERRUPTED
+
+CHARGE_PERIOD_S = 10
+MOST_NOTICES = 500
 
 
 class Tracks(NamedTuple):
@@ -57,25 +66,40 @@ class Glance(NamedTuple):
 
 
 class Record:
-    LISTENS_TO = (Detection, Sample, Estimate, Station, Command, Progress)
+    LISTENS_TO = (
+        Detection,
+        Sample,
+        Estimate,
+        Station,
+        Command,
+        Progress,
+        Telemetry,
+        Heartbeat,
+        Plan,
+    )
 
     def __init__(self, scenario: Scenario, engine: str) -> None:
         self.scenario, self.engine = scenario, engine
         self.ending = INTERRUPTED
         self.detections: dict[int, Detection] = {}
+        """Of the first round."""
         self.stations: dict[int, Station] = {}
         self.commands: dict[int, Command] = {}
-        """The latest for each vehicle."""
+        """The latest that sent each vehicle to a slot."""
         self.progress: Progress | None = None
-        self.samples: list[Sample] = []
+        self.deployed_s: float | None = None
+        """When the first round was over, and all that it called for was on station."""
+        self.plans: list[Plan] = []
+        self.notices: deque[tuple[float, str, str]] = deque(maxlen=MOST_NOTICES)
+        self.least_charge = 1.0
         self.estimate: Estimate | None = None
         self.moves = 0
         self.latest: Snapshot | None = None
         self._started = time.monotonic()
         self._first = np.zeros((0, 11))
         self._rows = self._first
-        self._changes: list[tuple[Ints, Floats]] = []
-        self._moments: list[tuple[float, float]] = []
+        self._changes, self._moments = Spool(12), Spool(3)
+        self._samples, self._charges = Spool(6), Spool(3)
 
     @property
     def wall_time_s(self) -> float:
@@ -92,19 +116,46 @@ class Record:
 
     def hear(self, inbox: Sequence[Message]) -> None:
         for message in inbox:
-            if isinstance(message, Detection):
-                self.detections[message.checkpoint] = message
+            if isinstance(message, Telemetry):
+                self._note_telemetry(message)
+            elif isinstance(message, Detection):
+                self.detections.setdefault(message.checkpoint, message)
             elif isinstance(message, Station):
-                self.moves += message.station in self.stations
+                self.moves += self.stations.get(message.station, message).centre != message.centre
                 self.stations[message.station] = message
             elif isinstance(message, Sample):
-                self.samples.append(message)
+                self._samples.add([*message[:2], *message.position, message.level_db])
             elif isinstance(message, Estimate):
                 self.estimate = message
-            elif isinstance(message, Command):
+            elif isinstance(message, Command) and message.station != NO_STATION:
                 self.commands[message.vehicle] = message
+            elif isinstance(message, Heartbeat) and message.notice:
+                self.notices.append((message.time_s, "controller", message.notice))
+            elif isinstance(message, Plan):
+                self.plans.append(message)
             elif isinstance(message, Progress):
                 self.progress = message
+                if message.finished and self.deployed_s is None:
+                    self.deployed_s = message.time_s
+
+    def _note_telemetry(self, report: Telemetry) -> None:
+        if report.notice:
+            name = vehicle_name(self.scenario, report.vehicle)
+            self.notices.append((report.time_s, name, report.notice))
+        if self.scenario.energy.endurance_s:
+            self.least_charge = min(self.least_charge, report.charge)
+            if round(report.time_s, 3) % CHARGE_PERIOD_S == 0:
+                self._charges.add([report.time_s, report.vehicle, report.charge])
+
+    @property
+    def samples(self) -> list[Sample]:
+        rows = self._samples.read().tolist()
+        return [Sample(t, int(vehicle), (x, y, z), level) for t, vehicle, x, y, z, level in rows]
+
+    @property
+    def charges(self) -> Floats:
+        """Rows of time, vehicle and charge."""
+        return self._charges.read()
 
     def see(self, snapshot: Snapshot) -> None:
         """Keeps only the rows that changed, so that a large parked fleet costs nothing."""
@@ -116,20 +167,19 @@ class Record:
         if self.latest is None:
             self._first = self._rows = rows
         changed = np.flatnonzero((rows != self._rows).any(axis=1))
-        self._changes.append((changed, rows[changed]))
-        self._moments.append((snapshot.time_s, snapshot.separation_m))
+        self._changes.add(np.column_stack([changed, rows[changed]]))
+        self._moments.add([snapshot.time_s, snapshot.separation_m, len(changed)])
         self._rows, self.latest = rows, snapshot
 
     def tracks(self, everyone: bool = False) -> Tracks:
-        flew = np.full(len(self._first), everyone)
-        for changed, rows in self._changes:
-            flew[changed[rows[:, 9] != PARKED]] = True
-        current = self._first.copy()
-        dense = np.zeros((len(self._changes), int(flew.sum()), current.shape[1]))
-        for moment, (changed, rows) in enumerate(self._changes):
-            current[changed] = rows
+        changes, (time_s, separation_m, counts) = self._changes.read(), self._moments.read().T
+        vehicles, flew = changes[:, 0].astype(np.int64), np.full(len(self._first), everyone)
+        flew[vehicles[changes[:, 10] != PARKED]] = True
+        current, ends = self._first.copy(), np.append(0, counts.cumsum()).astype(np.int64)
+        dense = np.zeros((len(time_s), int(flew.sum()), current.shape[1]))
+        for moment, (start, end) in enumerate(zip(ends, ends[1:])):
+            current[vehicles[start:end]] = changes[start:end, 1:]
             dense[moment] = current[flew]
-        time_s, separation_m = np.reshape(self._moments, (-1, 2)).T
         state, station = (dense[..., column].astype(np.int64) for column in (9, 10))
         motion = dense[..., 0:3], dense[..., 3:6], dense[..., 6:9]
         return Tracks(time_s, np.flatnonzero(flew), *motion, state, station, separation_m)

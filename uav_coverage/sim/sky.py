@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from uav_coverage.arrays import Floats, Ints, Stream, generator, lengths, shortened
+from uav_coverage.arrays import Bools, Floats, Ints, Stream, generator, lengths, shortened
 from uav_coverage.flight import beacon
 from uav_coverage.flight.dynamics import Motion, advance, at_rest
 from uav_coverage.flight.envelope import NOISE_CUTOFF
@@ -15,6 +15,7 @@ from uav_coverage.flight.memory import Heard
 from uav_coverage.flight.separation import closest_approach
 from uav_coverage.scenario.settings import Scenario
 from uav_coverage.sim.air import Air
+from uav_coverage.sim.batteries import Batteries
 
 TOUCHDOWN_MPS = 1.0
 
@@ -31,6 +32,8 @@ class Sensing(NamedTuple):
     position: Floats
     velocity: Floats
     heard: Heard
+    charge: Floats | None = None
+    has_fix: Bools | None = None
 
 
 class Snapshot(NamedTuple):
@@ -53,7 +56,9 @@ class Sky:
         self.step = 0
         self.motion = at_rest(starts)
         self.thrust = np.zeros((count, 3))
-        self._scenario = scenario
+        self.lost = np.zeros(count, dtype=bool)
+        self.batteries = Batteries(scenario, count) if scenario.energy.endurance_s else None
+        self._scenario, self._any_lost = scenario, False
         self._air = Air(scenario)
         self._said = np.zeros((count, beacon.WIDTH))
         self._said[:, beacon.GOAL] = starts
@@ -71,6 +76,17 @@ class Sky:
 
     def powered(self) -> Ints:
         return np.flatnonzero(self._said[:, beacon.STATE] != beacon.PARKED)
+
+    def serving(self) -> Ints:
+        return np.flatnonzero(self._said[:, beacon.STATE] == beacon.SERVING)
+
+    def lose(self, vehicle: int) -> None:
+        """It is on the ground at once, and in nobody's way. The fall is not modelled."""
+        self.motion = Motion(*(values.copy() for values in self.motion))
+        self.motion.position[vehicle, 2] = self.motion.velocity[vehicle] = self.thrust[vehicle] = 0
+        self._said[vehicle, [beacon.STATE, beacon.STATION]] = beacon.PARKED, beacon.NO_STATION
+        self._said[vehicle, beacon.GOAL] = self.motion.position[vehicle]
+        self.lost[vehicle] = self._any_lost = True
 
     def sense(self, vehicles: Ints) -> Sensing:
         truth = self.motion.position[vehicles]
@@ -93,7 +109,8 @@ class Sky:
         self.thrust[vehicles] = thrust
         self._air.send(beacons)
         before = self._kicked(self.motion)
-        after = advance(before, self.thrust, self._wind(), scenario.vehicle, step_s)
+        wind = self._wind()
+        after = advance(before, self.thrust, wind, scenario.vehicle, step_s)
         # The ground holds a vehicle until its motors lift it, and takes it when they stop.
         parked = self._said[:, beacon.STATE] == beacon.PARKED
         held = parked | ((before.position[:, 2] <= 0) & (after.position[:, 2] <= 0))
@@ -103,8 +120,12 @@ class Sky:
             after.position[parked, 2] = np.maximum(
                 before.position[parked, 2] - TOUCHDOWN_MPS * step_s, 0
             )
+        if self.batteries:
+            self.batteries.advance(after.velocity, wind, parked)
+        path = [before.position, before.velocity, after.acceleration]
+        position, velocity, acceleration = [v[~self.lost] for v in path] if self._any_lost else path
         self._latest_gap = closest_approach(
-            before.position, before.velocity, after.acceleration, step_s, self._latest_gap
+            position, velocity, acceleration, step_s, self._latest_gap
         )
         self._least_gap = min(self._least_gap, self._latest_gap)
         self.motion = after

@@ -272,7 +272,7 @@ def case_study(user: Sequence[Entry]) -> Study:
             on_air = (transmitters_of(case.scenario, slots) for slots in plan.stations)
             after_db = coverage.signal_db(coverage.station_db(p, SHOWN_BELOW_DB) for p in on_air)
             scene = Scene(plan.route, plan.red, plan.stations, np.zeros((0, 3)))
-            figures[f"heat_map_{case.name}"] = before_and_after(coverage, after_db, scene)
+            figures[f"heat_map_{case.name}"] = before_and_after(coverage, coverage, after_db, scene)
             shares = f"{t.coverage_before:.2%}", f"{t.coverage_after:.2%}"
             ours = [str(t.checkpoints), str(t.red_checkpoints), *shares, str(t.abs_count)]
             rows += [[case.name, *ours], [f"{case.name}, published", *theirs]]

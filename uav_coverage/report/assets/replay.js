@@ -81,8 +81,8 @@
       v.pen.fill();
     }
     const size = Math.max(0.3, Math.min(1, Math.sqrt(120 / Math.max(data.towers.length, data.checkpoints.length, 1))));
-    for (const [x, y, working] of data.towers) {
-      if (working) mark(v, [x, y], "triangle", 9 * size, colours.ink, colours.ink);
+    for (const [i, [x, y]] of data.towers.entries()) {
+      if (data.working[lastAtOrBefore(data.working, time)][1][i]) mark(v, [x, y], "triangle", 9 * size, colours.ink, colours.ink);
       else mark(v, [x, y], "cross", 6 * size, colours.dead, colours.dead);
     }
     for (const patrol of new Set(data.checkpoints.map((c) => c[4]))) {
@@ -99,9 +99,13 @@
   function drawVehicles(v, time, frame, now) {
     const states = data.states[frame];
     const trail = frames.slice(lastAtOrBefore(times, time - TRAIL_S, (t) => t), frame + 1);
-    for (const members of data.stations) {
-      const there = members.filter((i) => states[i] === SERVING);
-      for (const i of there) for (const j of there) if (i < j) line(v, [now[i], now[j]], colours.abs, 2, 0.5);
+    const station = data.stations[frame];
+    const there = [...station.keys()].filter((i) => states[i] === SERVING);
+    for (const i of there) {
+      for (const j of there) if (i < j && station[i] === station[j]) line(v, [now[i], now[j]], colours.abs, 2, 0.5);
+    }
+    if (data.links.length) {
+      data.links[lastAtOrBefore(data.links, time)][1].forEach((ends) => line(v, ends, colours.link, 3, 0.8));
     }
     now.forEach((point, i) => {
       const patrol = data.patrols.includes(i);
