@@ -130,6 +130,8 @@ def test_a_doubtful_level_is_not_guessed(look):
     assert look(both, signal_column="NR_RSRP")["signal_median"] == -100
     with pytest.raises(InputError, match="'level' holds 1 to 4, which are bars"):
         look("time,lat,lon,level\n0,1.5,2.5,1\n1,1.5,2.5,4\n")
+    with pytest.raises(InputError, match=r"_a_rsrp' \(column 3\)"):
+        look(f"lat,lon,{'x' * 60}_a_rsrp,{'x' * 60}_b_rsrp\n1.5,2.5,-90,-100\n")
     old = "lat,lon,tech,level\n1.5,2.5,3G,-80\n"
     with pytest.raises(InputError, match="--technology chooses"):
         look(old)
@@ -216,6 +218,106 @@ def test_kml_and_kmz_keep_holes_and_parts(look, tmp_path):
 def test_the_kind_comes_from_the_content(look, content, kind, count):
     facts = look(content)
     assert (facts["kind"], facts["count"]) == (kind, count)
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "lat,lon\n3315.000S,07030.000W\n3330.000S,07045.000W\n",
+        "lat,a,lon,b\n3315.0,S,7030.0,W\n3330.0,S,7045.0,W\n",
+        "lat,lon,NS,EW\n33.25,70.5,S,W\n33.5,70.75,S,W\n",
+        "Latitude (°S),lon_west\n33.25,70.5\n33.5,70.75\n",
+        "Dł geogr stacji;Szer geogr stacji\n70W30'00\";33S15'00\"\n70W45'00\";33S30'00\"\n",
+        "Długość;Szerokość\n-70,5;-33,25\n-70,75;-33,5\n",
+        "lat_deg,lon_deg,lat_err_m,lon_err_m\n-33.25,-70.5,2,3\n-33.5,-70.75,2,3\n",
+        "UELatitude,UELongitude,lat\n-33.2500,-70.5,31\n-33.5000,-70.75,40\n",
+        "X_WGS84,Y_WGS84\n-70.5000,-33.2500\n-70.7500,-33.5000\n",
+        'name,lat,lon\n"Big" Hill,-33.25,-70.5\nb,-33.5,-70.75\n"cut sho',
+        '"name,lat,lon"\n"""a, b"",-33.25,-70.5"\nc,-33.5,-70.75\n',
+        '"height","lat","lon"\n"1",9.5,-33.25,-70.5\n"2",9.5,-33.5,-70.75\n',
+        "lat,lon\n-1,-1\nno fix,no fix\n-200,-200\n-33.25,-70.5\n-33.5,-70.75\n",
+    ],
+)
+def test_more_spellings_and_savings(look, content):
+    facts = look(content)
+    assert (facts["count"], facts["bounds"]) == (2, pytest.approx(BOUNDS, abs=1e-9))
+
+
+@pytest.mark.parametrize(
+    ("content", "east"),
+    [
+        ("lat,lon,site_type\n48.1,11.5,O\n", 11.5),
+        ("lat,lon,direction\n48.1,11.5,W\n", 11.5),
+        ("s_lat,w_lon\n48.1,11.5\n", 11.5),
+        ("Breite;Länge\n48°06'N;11°30'O\n", 11.5),
+        ("Latitud;Longitud\n48°06'N;11°30'O\n", -11.5),
+    ],
+)
+def test_only_a_hemisphere_changes_the_sign(look, content, east):
+    facts = look(content)
+    assert facts["bounds"] == pytest.approx([east, 48.1] * 2)
+    assert bool(facts["notes"]) == (east < 0)
+
+
+@pytest.mark.parametrize(
+    ("header", "silent", "rows"),
+    [
+        ("lat,ns,lon,ew,rsrp", ",,,,-70", ["33.25,S,70.5,W,-90"]),
+        ("lat,lon,rsrp", "0,0,-70", ["-332500000,-705000000,-90"]),
+        ("lat,lon,cell_lat,cell_lon,rsrp", ",,1.5,2.5,-70", ["-33.25,-70.5,1.5,2.5,-90"]),
+        ("location,rsrp", ",-70", ['"-33.25,-70.5",-90']),
+        ("lat,lon,tech,dbm", "1.5,2.5,UNKNOWN,", ["-33.25,-70.5,4G,-90", "1.5,2.5,3G,-60"]),
+    ],
+)
+def test_a_log_may_begin_with_nothing(look, header, silent, rows):
+    facts = look("\n".join([header, *[silent] * 2500, *rows]))
+    assert (facts["kind"], facts["count"], facts["signal_max"]) == ("survey", 1, -90)
+    assert facts["bounds"] == pytest.approx([-70.5, -33.25] * 2)
+
+
+@pytest.mark.parametrize(
+    ("header", "rows", "count"),
+    [
+        ("PCell_RSRP_1,PCell_RSRP_2,PCell_RSRP_max", ["-95,-99,-90"], 1),
+        ("LTE_RSRP1,LTE_RSRP", ["-70,-90"], 1),
+        ("csiRsrp,ssRsrp", ["-70,-90"], 1),
+        ("Serving RSRP (dBm)[1],Serving RSRP (dBm)[2]", ["-90,-70"], 1),
+        ("net_type,rsrp,ss_rsrp", ["LTE,-90,", "NR,,-90", "LTE,,-70"], 2),
+        ("role,rsrp", ["serving,-90", "neighbour,-70"], 1),
+        ("type,rssi", ["LTE,-90", "BLE,-70", "WIFI,-70"], 1),
+    ],
+)
+def test_the_foremost_of_several_levels_is_taken(look, header, rows, count):
+    facts = look(f"lat,lon,{header}\n" + "".join(f"1.5,2.5,{row}\n" for row in rows))
+    assert (facts["count"], facts["signal_min"], facts["signal_max"]) == (count, -90, -90)
+
+
+def test_regulators_operators_and_generations(look):
+    flagged = "nom_op;lat;lon;site_4g;site_5g\nA;1;2;1;0\nA;1;3;1;1\nB;1;4;0;1\n"
+    assert look(flagged, operator="a", technology="5G")["count"] == 1
+    named = "licensee_name*,lat,lon,technology\nA,1,2,5GNR\nA,1,3,5GDSS\nA,1,4,LTE\n"
+    assert look(named, operator="a", technology="5G")["count"] == 2
+    phone = "lat,lon,provider,mcc,mnc,rsrp\n1,2,gps,262,1,-90\n1,2,fused,262,1,-90\n"
+    assert look(phone)["operators"] == {"262-1": 2}
+    assert look("lat,lon,operator,population,qrxlevmin\n1,2,A,900,-124\n")["kind"] == "towers"
+
+
+def test_a_column_number_is_no_cell_of_the_first_row(look):
+    facts = look("-33.25,-70.5,1,2\n-33.5,-70.75,1,2\n", lat_column="1", lon_column="2")
+    assert (facts["count"], facts["bounds"]) == (2, pytest.approx(BOUNDS))
+
+
+def test_geodata_as_agencies_export_it(look):
+    place = Transformer.from_crs(4326, 32719, always_xy=True).transform(-70.5, -33.25)
+    crs = {"type": "name", "properties": {"name": "urn:ogc:def:crs:EPSG::32719"}}
+    point = json.dumps({"type": "Point", "crs": crs, "coordinates": place})
+    mark = "<Placemark><Point><coordinates>-70.5,-33.25</coordinates></Point></Placemark>"
+    for content in (point, f'<kml><Document xsi:schemaLocation="a">{mark}</Document></kml>'):
+        assert look(content)["bounds"] == pytest.approx([-70.5, -33.25] * 2)
+    with pytest.raises(InputError, match="export it in WGS 84"):
+        look(point.replace("EPSG::32719", "local"))
+    with pytest.raises(InputError, match="JSON, but no GeoJSON"):
+        look('[{"lat": 1, "lon": 2}]')
 
 
 CELLS = st.sampled_from(

@@ -78,7 +78,12 @@ def _site_count(rows: Floats, in_degrees: bool) -> int:
 def _of_rows(located: Located, kind: str | None, wanted: Wanted, signal: str | None) -> Facts:
     names = set(map(plain_name, located.head.names))
     if kind is None:
-        is_demand = names & set(WEIGHTS[:-1]) and not names & set(WORKING)
+        is_demand = names & set(WEIGHTS[:-1]) and not names & {
+            *WORKING,
+            "operator",
+            "mcc",
+            "azimuth",
+        }
         kind = "survey" if signal or is_a_log(located.head) else "demand" if is_demand else "towers"
     networks = None
     if kind == "survey":

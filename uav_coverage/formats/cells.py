@@ -7,15 +7,18 @@ import unicodedata
 
 _MISSING = frozenset(
     {"", "-", "--", "?", "na", "n/a", "n.a.", "#n/a", "#nv", "<na>", "nan", "nil", "null", "none"}
-    | {"\\n", "unknown", "unavailable", "\u2013", "\u2014"}
+    | {"\\n", "unknown", "unavailable", "\u2013", "\u2014", "undefined", "invalid", "no data"}
+    | {"no fix", "nofix", "no_fix", "no gps", "n/d", "k.a."}
 )
+SENTINELS = (2147483647, -2147483648, 65535, 32767, -32768, 268435455)
+_UNSET = re.compile(rf"(?:-?0|-1|-200|-?9999?|{'|'.join(map(str, SENTINELS))})(?:[.,]0*)?")
 _SIGNS = str.maketrans("\u2212\u2013\uff0d\uff0e", "---.")
 _PART = r"(\d+(?:[.,]\d+)?)"
 _ANGLE = re.compile(
     rf"([NSEWO])?\s*([-+])?\s*{_PART}(?:(?:\s*[°º˚D:\s]\s*|-(?=\d))(?:{_PART}(?:(?:\s*['′’M:\s]\s*|-(?=\d))"
     rf"(?:{_PART}\s*(?:[\"″”]|['′’]{{2}})?)?)?)?)?\s*([NSEWO])?"
 )
-_PACKED = re.compile(r"(\d{1,3})([NSEW])(\d\d)(\d\d(?:\.\d+)?)")
+_PACKED = re.compile(r"(\d{1,3})([NSEW])(\d\d)['′’]?(\d\d(?:[.,]\d+)?)[\"″”'′’]*")
 _WKT = re.compile(r"(?:SRID=4326;)?\s*POINT\s*Z?\s*\(\s*(\S+)\s+([^\s)]+)[^)]*\)", re.IGNORECASE)
 _GEOJSON = re.compile(r"\{.*\"coordinates\":\s*\[\s*([^,\[]+),\s*([^,\]]+).*\}")
 _PAIR_BREAKS = (r"\s*[;/|]\s*", r",\s+", ",", r"(?<=[NS])\s*(?=[-\d])", r"\s+(?=[EW])", r"\s+")
@@ -23,7 +26,7 @@ _PAIR_BREAKS = (r"\s*[;/|]\s*", r",\s+", ",", r"(?<=[NS])\s*(?=[-\d])", r"\s+(?=
 
 def folded(text: str) -> str:
     """Without case or accents."""
-    parts = unicodedata.normalize("NFKD", text.replace("º", "°").casefold())
+    parts = unicodedata.normalize("NFKD", text.replace("º", "°").casefold().replace("ł", "l"))
     return "".join(char for char in parts if not unicodedata.combining(char))
 
 
@@ -43,6 +46,11 @@ def squashed(name: str) -> str:
 
 def is_missing(text: str) -> bool:
     return text.strip().lower() in _MISSING
+
+
+def is_unset(text: str) -> bool:
+    """Missing, or a number that loggers write for want of a value."""
+    return is_missing(text) or bool(_UNSET.fullmatch(text.strip()))
 
 
 def _unwrapped(text: str) -> str:

@@ -17,6 +17,8 @@ def _document(path: Path) -> Element:
     text = read_text(path).lstrip()
     if re.search("<!ENTITY", text):
         raise InputError(f"{path}: it defines XML entities, which KML never needs; remove them")
+    if "xmlns:xsi" not in text:  # GDAL's attribute, which Google Earth saves without its prefix
+        text = re.sub(r'xsi:schemaLocation="[^"]*"', "", text)
     try:
         root = fromstring(re.sub(r"^<\?xml[^>]*\?>", "", text))
     except ParseError as error:

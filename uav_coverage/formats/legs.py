@@ -8,8 +8,9 @@ from typing import NamedTuple
 from uav_coverage.arrays import Floats
 from uav_coverage.errors import InputError
 from uav_coverage.formats.cells import number, plain_name
+from uav_coverage.formats.head import Head
 from uav_coverage.formats.points import gathered
-from uav_coverage.formats.table import Head, open_table
+from uav_coverage.formats.table import open_table
 from uav_coverage.scenario.aircraft import MAX_VEHICLES
 
 COLUMNS = ("x", "y", "z", "goal_x", "goal_y", "goal_z")

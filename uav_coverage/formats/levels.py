@@ -5,9 +5,9 @@ from __future__ import annotations
 import re
 from typing import NamedTuple
 
-from uav_coverage.formats.cells import is_missing, is_number, number, squashed, words_of
+from uav_coverage.formats.cells import is_number, number, squashed, words_of
+from uav_coverage.formats.head import SAMPLE_LINES, Head
 from uav_coverage.formats.positions import OPENCELLID, column_called
-from uav_coverage.formats.table import Head
 
 RSRP_DBM = (-156.0, -31.0)
 """The range that a 4G or 5G device can report (3GPP TS 36.133 and TS 38.133)."""
@@ -20,7 +20,7 @@ _TIERS = (
 )
 _SOMETHING_ELSE = re.compile(
     r"rsrq|snr|sinr|qual|noise|^tx|txp|eirp|^erp|batt|asu|bars|wifi|gps|sealevel|floor|thresh"
-    r"|sensitiv|std|delta"
+    r"|sensitiv|std|delta|qrxlev|offset"
 )
 _NEIGHBOUR = re.compile(
     r"detected|neigh|nbr|adjacent|monitored|^n[bc]?\d|^nb|^nrx|ncell|(?<![a-z])scell|^scc|second"
@@ -35,6 +35,8 @@ class Level(NamedTuple):
     column: int
     valid_dbm: tuple[float, float]
     note: str
+    of_5g: int | None = None
+    """For the 5G rows that have nothing in `column`."""
 
 
 def level_dbm(text: str) -> float:
@@ -50,8 +52,8 @@ def _whole(head: Head, column: int) -> str:
 
 
 def _numbers(head: Head, column: int) -> list[float]:
-    texts = (re.sub(r"(?i)dbm?$", "", text) for text in head.values(column))
-    return [number(text, "") for text in texts if not is_missing(text) and is_number(text)]
+    texts = (re.sub(r"(?i)dbm?$", "", text) for text in head.given(column, SAMPLE_LINES))
+    return [number(text, "") for text in texts if is_number(text)]
 
 
 def _holds_dbm(head: Head, column: int) -> bool:
@@ -84,6 +86,20 @@ def is_a_log(head: Head) -> bool:
     )
 
 
+def _foremost(head: Head, columns: list[int]) -> list[int]:
+    """Without those that only add to another: `rsrp1` to `rsrp` or `rsrp_max`, CSI to SS."""
+    names = [_whole(head, column) for column in columns]
+
+    def betters(column: int, name: str) -> set[str]:
+        stem = name.rstrip("0123456789")
+        found = {stem, stem + "max", name.replace("csi", "ss")}
+        if head.names[column].endswith("]") and _SERVING.search(name):  # TEMS counts carriers so
+            found |= {f"{stem}{count}" for count in (0, 1) if f"{stem}{count}" < name}
+        return found - {name}
+
+    return [i for i, name in zip(columns, names) if betters(i, name).isdisjoint(names)]
+
+
 def _chosen(head: Head, generations: frozenset[str]) -> tuple[int, list[int]]:
     """The column, and the runners-up."""
     tiers = _tiers(head)
@@ -109,6 +125,7 @@ def _chosen(head: Head, generations: frozenset[str]) -> tuple[int, list[int]]:
         lambda name: name.removesuffix("dbm") in ("rsrp", ""),
     ):
         best = [column for column in best if fits(_whole(head, column))] or best
+    best = _foremost(head, best)
     if len({tuple(_numbers(head, column)) for column in best}) > 1:
         raise ValueError(
             f"{head.listed(best)} could each be the level; choose with --signal-column"
@@ -131,4 +148,6 @@ def find_level(head: Head, name: str | None, generations: frozenset[str]) -> Lev
         note = f"{shown} is some 20 to 30 dB above RSRP; choose --threshold to suit it"
         return Level(column, OTHER_DBM, note)
     note = f"the level is {shown}, not {head.listed(others)}; see --signal-column" * bool(others)
-    return Level(column, OTHER_DBM if generations - {"4G", "5G"} else RSRP_DBM, note)
+    newer = _foremost(head, [i for i in others if _OF_5G.search(_whole(head, i))])
+    of_5g = newer[0] if len(newer) == 1 and not _OF_5G.search(_whole(head, column)) else None
+    return Level(column, OTHER_DBM if generations - {"4G", "5G"} else RSRP_DBM, note, of_5g)

@@ -15,14 +15,15 @@ from pyproj.exceptions import ProjError
 from uav_coverage.arrays import Floats
 from uav_coverage.errors import InputError
 from uav_coverage.formats.cells import degrees, is_missing, is_number, number
+from uav_coverage.formats.head import SAMPLE_LINES, Head
 from uav_coverage.formats.positions import Hints, Position, by_names, by_values
 from uav_coverage.formats.shape import Shape
 from uav_coverage.formats.shapes import only, read_shapes
-from uav_coverage.formats.table import SAMPLE_LINES, Head, Table, open_table
+from uav_coverage.formats.table import Table, open_table
 from uav_coverage.formats.tally import Dropped
 
 NO_POSITION = "no position"
-_NO_FIX = (2147483647, -999, 999, -9999, 9999)
+_NO_FIX = (2147483647, -200, -999, 999, -9999, 9999)
 _NEAR_DEG = 0.5
 
 
@@ -45,7 +46,7 @@ class Located:
         if self._plain:
             try:
                 longitude, latitude = float(east), float(north)
-                if -90 <= latitude <= 90 and -180 <= longitude <= 180 and latitude:
+                if -90 <= latitude <= 90 and -180 <= longitude <= 180 and latitude != longitude:
                     return longitude, latitude
             except ValueError:
                 pass
@@ -54,7 +55,7 @@ class Located:
         if self._position.unit in ("metres", "projected"):
             return number(east, "x"), number(north, "y")
         latitude, longitude = degrees(north, "latitude"), degrees(east, "longitude")
-        if not (latitude or longitude) or latitude in _NO_FIX:
+        if (latitude == longitude and latitude in (0, -1)) or latitude in _NO_FIX:
             raise Dropped(NO_POSITION)
         if not self._plain:
             latitude, longitude = latitude / 1e7, longitude / 1e7
@@ -115,7 +116,8 @@ def as_table(path: Path, shapes: Sequence[Shape]) -> Located:
             *(point.properties.get(k, "") for k in keys),
         ]
 
-    head = Head(["longitude", "latitude", *keys], map(cells, points[:SAMPLE_LINES]))
+    below = map(cells, points[:SAMPLE_LINES]), map(cells, points[SAMPLE_LINES:])
+    head = Head(["longitude", "latitude", *keys], *below)
     rows = ((point.feature, cells(point)) for point in points)
     position = Position((0, 1), lambda cells: (cells[0], cells[1]))
     return Located(Table(path, head, position, rows, "feature"), Hints())

@@ -12,11 +12,13 @@ import numpy as np
 
 from uav_coverage.arrays import Floats
 from uav_coverage.errors import InputError
-from uav_coverage.formats.cells import is_missing, squashed
+from uav_coverage.formats.cells import SENTINELS, is_missing, is_unset, squashed
+from uav_coverage.formats.head import SAMPLE_LINES, Head
 from uav_coverage.formats.levels import find_level, level_dbm
 from uav_coverage.formats.located import Located, open_located
 from uav_coverage.formats.networks import (
     OTHER_TECHNOLOGY,
+    OUTAGE,
     Networks,
     Wanted,
     generations,
@@ -31,11 +33,11 @@ TOLERANCE = 0.5
 NO_SERVICE = "no service"
 
 _WITH_RSRP = frozenset({"4G", "5G"})
-_OUTAGE = re.compile(r"no[ _-]?(service|signal|network|coverage)|out[ _-]?of[ _-]?service", re.I)
-_SENTINELS = (2147483647, -2147483648, 65535, 32767, -32768, 268435455)
 _CELL_IDS = ("cellid", "ci", "cid", "eci", "rawcellid", "lac", "tac", "mcc", "earfcn")
 _SERVING = ("serving", "servingcell", "isserving", "registered", "isregistered")
 _NEIGHBOUR = ("neighboring", "neighbouring", "neighbor", "neighbour", "isneighbor")
+_SERVING_ROLE = re.compile(r"serving|primary|registered|pcell", re.I)
+_NEIGHBOUR_ROLE = re.compile(r"neighbou?r|detected|monitored", re.I)
 
 
 class Log(NamedTuple):
@@ -49,17 +51,30 @@ class Log(NamedTuple):
     networks: Networks
 
 
+def _role_columns(head: Head) -> list[int]:
+    """Those that call some rows the serving cell's, and others a neighbour's."""
+    return [
+        column
+        for column in range(len(head.names))
+        if any(map(_SERVING_ROLE.match, texts := set(head.values(column, SAMPLE_LINES))))
+        and any(map(_NEIGHBOUR_ROLE.match, texts))
+    ]
+
+
 class _Rows:
     def __init__(self, located: Located, wanted: Wanted, signal_column: str | None) -> None:
         head, self._point = located.head, located.point
         self.networks = Networks(located, wanted, counting=True)
         self._wanted = generations(wanted.technology or "")
         try:
-            self._column, self._valid, note = find_level(head, signal_column, self._wanted)
+            level = find_level(head, signal_column, self._wanted)
         except ValueError as error:
             raise InputError(f"{located.table.path}: {error}") from None
-        located.columns["signal"] = [head.names[self._column]]
-        located.tally.notes += [note] * bool(note)
+        self._column, self._valid, note, self._of_5g = level
+        self._head, self._notes = head, located.tally.notes
+        self._signal = located.columns["signal"] = [head.names[self._column]]
+        self._notes += [note] * bool(note)
+        self._roles = _role_columns(head)
         names = list(map(squashed, head.names))
         self._ids = [i for i, name in enumerate(names) if name in _CELL_IDS]
         self._marks = [
@@ -72,14 +87,19 @@ class _Rows:
         point, networks, text = self._point(cells), self.networks, cells[self._column]
         if any(truth(cells[column]) == value for column, value in self._marks):
             raise Dropped("neighbour cell")
+        for column in self._roles:
+            if _NEIGHBOUR_ROLE.match(cells[column]):
+                raise Dropped("neighbour cell")
         technology = networks.technology(cells)
-        if _OUTAGE.search(text) or _OUTAGE.search(technology):
+        if self._of_5g is not None and is_unset(text) and "5G" in generations(technology):
+            text = self._level_of_5g(cells, self._of_5g) or text
+        if OUTAGE.search(text) or OUTAGE.search(technology):
             return *point, math.nan
         if self._wanted:
             networks.check_technology(cells)
         elif (found := generations(technology)) and not found & _WITH_RSRP:
             raise Dropped(OTHER_TECHNOLOGY)
-        if is_missing(text) or (level := level_dbm(text)) in _SENTINELS:
+        if is_missing(text) or (level := level_dbm(text)) in SENTINELS:
             raise Dropped("no level")
         if level == 0 and not self._has_a_cell(cells):
             return *point, math.nan
@@ -89,10 +109,18 @@ class _Rows:
         networks.count(cells)
         return *point, level
 
+    def _level_of_5g(self, cells: list[str], column: int) -> str:
+        if is_unset(cells[column]):
+            return ""
+        if len(self._signal) == 1:
+            self._signal.append(self._head.names[column])
+            self._notes.append(f"5G rows without that level take {self._head.listed([column])}")
+        return cells[column]
+
     def _has_a_cell(self, cells: list[str]) -> bool:
         """With one, a level of 0 is a gap in the logging, and not an outage."""
         known = [cells[column].strip() for column in self._ids]
-        unset = {"0", "-1", *map(str, _SENTINELS)}
+        unset = {"0", "-1", *map(str, SENTINELS)}
         return bool(known) and not any(is_missing(text) or text in unset for text in known)
 
 

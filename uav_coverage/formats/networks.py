@@ -10,28 +10,35 @@ from typing import NamedTuple
 
 from uav_coverage.errors import InputError
 from uav_coverage.formats.cells import folded, is_missing, squashed
+from uav_coverage.formats.head import SAMPLE_LINES, Head
 from uav_coverage.formats.located import Located
-from uav_coverage.formats.table import Head
 from uav_coverage.formats.tally import Dropped
 
 OTHER_OPERATOR, OTHER_TECHNOLOGY = "other operator", "other technology"
 MOST_NAMES = 1000
+OUTAGE = re.compile(r"no[ _-]?(service|signal|network|coverage)|out[ _-]?of[ _-]?service", re.I)
 
 _GENERATIONS = {
     "2G": "2g|gsm|gprs|edge|cdma|1xrtt|geran",
     "3G": r"3g|umts|wcdma|tdscdma|hs[du]?pap?|evdo|ehrpd|utran",
-    "4G": "4g|lte|ltea|lteca|eutran?|nbiot|catm",
-    "5G": "5g|nr|5gn?sa|nrn?sa|endc",
+    "4G": "4g|4glte|(?:[ft]dd?)?lte(?:[ft]dd|a|ca|m)?|eutran?|nb-?iot|cat-?m|emtc",
+    "5G": "5g|nr|5g(?:nr|dss|n?sa)|nrn?sa|en-?dc",
     "Wi-Fi": "wi-?fi|i?wlan",
+    "Bluetooth": "ble|bluetooth",
 }
 _OPERATOR = (
     *("operatorname", "operator", "operateur", "operador", "operadora", "operatore", "betreiber"),
     *("networkoperator", "networkoperatorname", "carriername", "mno", "provider", "prestadora"),
+    *("nomop", "nomoperateur", "nomeentidade", "nazwaoperatora", "netzbetreiber", "licenseename"),
     *("company", "licensee", "carrier", "networkname", "exploitant", "admlbnom", "owner", "plmn"),
 )
 _TECHNOLOGY = re.compile(
     r"tech|tecnolog|^radio|^rat$|^act$|^net(work)?(type|mode)?$|gen|^type$|^mode$|system|^servi"
 )
+_LOCATION_PROVIDERS = {"gps", "fused", "network", "passive"}
+_FLAG = re.compile(r"(?:site|has|is|tech)?([2-5]g|gsm|umts|lte|nr)")
+_YES = {"1", "1.0", "1,0", "true", "yes", "y", "x", "oui", "ja", "si", "sim", "vrai", "wahr"}
+_NO = {"0", "0.0", "0,0", "false", "no", "n", "non", "nein", "nao", "faux", "falsch"}
 
 
 class Wanted(NamedTuple):
@@ -53,17 +60,30 @@ def _technology_column(head: Head) -> int | None:
     found = []
     for column, name in enumerate(head.names):
         called = bool(_TECHNOLOGY.search(squashed(name)))
-        given = [text for text in head.values(column, 2000 if called else 50) if text]
+        texts = head.given(column, SAMPLE_LINES) if called else head.values(column, 50)
+        given = [text for text in texts if text and not OUTAGE.search(text)]
         brief = called or all(len(text) < 9 for text in given)
         if brief and sum(bool(generations(text)) for text in given) > len(given) / 2:
             found.append((not called, "tech" not in squashed(name), column))
     return min(found)[2] if found else None
 
 
+def _flag_columns(head: Head) -> dict[int, str]:
+    """A regulator may give each generation a column of ones and zeros."""
+    found = {
+        column: match[1].upper()
+        for column, name in enumerate(head.names)
+        if (match := _FLAG.fullmatch(squashed(name)))
+        and {folded(text) for text in head.values(column) if not is_missing(text)} <= _YES | _NO
+    }
+    return found if len(found) > 1 else {}
+
+
 def _operator_columns(head: Head) -> list[list[int]]:
     """A name, and the pair of codes MCC and MNC, as far as the file has them."""
     names = list(map(squashed, head.names))
-    found = [[names.index(name)] for name in _OPERATOR if name in names][:1]
+    called = (names.index(name) for name in _OPERATOR if name in names)
+    found = [[i] for i in called if not _LOCATION_PROVIDERS & set(map(folded, head.values(i)))][:1]
     code = [names.index(name) for name in ("mcc", "mnc", "net") if name in names][:2]
     return found + [code] * (len(code) == 2 and "mcc" in names)
 
@@ -90,6 +110,9 @@ class Networks:
             located.columns["operator"] = [head.names[i] for i in self._operator[0]]
         if self._technology is not None:
             located.columns["technology"] = [head.names[self._technology]]
+        self._flags = _flag_columns(head) if self._technology is None else {}
+        if self._flags:
+            located.columns["technology"] = [head.names[column] for column in self._flags]
         for role, value in zip(wanted._fields, wanted):
             if value and role not in located.columns:
                 raise InputError(f"{self._path}: no column names the {role}; leave out --{role}")
@@ -108,7 +131,11 @@ class Networks:
         )
 
     def technology(self, cells: list[str]) -> str:
-        return "" if self._technology is None else cells[self._technology].strip()
+        if self._technology is not None:
+            return cells[self._technology].strip()
+        if not self._flags:
+            return ""
+        return "+".join(name for i, name in self._flags.items() if folded(cells[i].strip()) in _YES)
 
     def check_operator(self, cells: list[str]) -> None:
         if self._wanted.operator:

@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Sequence
+from operator import itemgetter
 from typing import NamedTuple
 
+from uav_coverage.formats.axes import AXES, columns_of, is_nmea, mostly, named_for, speller
 from uav_coverage.formats.cells import (
     degrees,
     halves,
@@ -16,35 +18,21 @@ from uav_coverage.formats.cells import (
     squashed,
     words_of,
 )
-from uav_coverage.formats.table import Head
+from uav_coverage.formats.head import Head
 
 Pair = tuple[str, str]
 
-_AXES = {
-    "longitude": {"lon", "lng", "long", "longitude", "longitud", "longitudine", "langengrad"}
-    | {"lange", "laenge", "laengengrad", "lengtegraad", "dlugosc", "долгота", "经度"}
-    | {"経度", "boylam", "gpslon", "gpslong", "gpslongitude", "sitelng", "londd", "longdd"},
-    "latitude": {"lat", "latitude", "latitud", "latitudine", "breitengrad", "breite", "широта"}
-    | {"breedtegraad", "szerokosc", "纬度", "緯度", "enlem", "gpslat", "gpslatitude", "sitelat"}
-    | {"latdd"},
-}
-_PARTS = (
-    {"deg", "degree", "degrees", "dg", "d", "grad"},
-    {"min", "minute", "minutes", "mn", "m"},
-    {"sec", "second", "seconds", "sc", "s", "sek"},
-)
-_OF_THE_TOWER = {"cell", "site", "tower", "enb", "gnb", "bts", "bs", "home"}
 _BOTH = re.compile(
     r"geopoint|lat(itude)?(lon|lng)|(lon|lng|long)lat|^coord|^(geo)?(location|position)$|^gps$"
 )
 _LONGITUDE_FIRST = re.compile(r"(lon|long|longitude|lng)lat|xy$")
 _PROJECTED = (("x", "y"), ("easting", "northing"), ("east", "north"), ("pointx", "pointy"))
+_GRID = re.compile(r"co?ord\w*?(?=[xy]?$)|(utm|itm|wgs|lambert|lv|etrs)\d*|l93|^rd|rd$|m$")
 _CELL = re.compile(r"\d{3},\d{1,5},\d+,\d+$")
 """The codes of country, network, area and cell, which follow the radio in OpenCelliD's rows."""
 OPENCELLID = (
     "radio mcc net area cell unit lon lat range samples changeable created updated averageSignal"
 )
-_JUDGED = 100
 
 
 class Hints(NamedTuple):
@@ -70,65 +58,11 @@ class Position(NamedTuple):
 
 def column_called(head: Head, name: str) -> int | None:
     """By its name, in any case, or by its number from 1."""
-    for spell in (str.strip, words_of):
+    is_a_row = name.isdecimal() and any(re.search(r"\d[.,]\d", cell) for cell in head.names)
+    for spell in () if is_a_row and head.holds_numbers() else (str.strip, words_of):
         if spell(name) in (names := [spell(cell) for cell in head.names]):
             return names.index(spell(name))
     return int(name) - 1 if name.isdecimal() and 0 < int(name) <= len(head.names) else None
-
-
-def _given(head: Head, column: int) -> list[str]:
-    return [text for text in head.values(column, _JUDGED) if not is_missing(text)]
-
-
-def _mostly(texts: Sequence[str], parse: Callable[[str], object]) -> bool:
-    good = 0
-    for text in texts:
-        try:
-            good += bool(parse(text))
-        except ValueError:
-            continue
-    return good > len(texts) / 2
-
-
-def _is_side(head: Head, column: int, axis: str) -> bool:
-    sides = "N|S|NORTH|SOUTH" if axis == "latitude" else "E|W|O|EAST|WEST"
-    return _mostly(_given(head, column), lambda text: re.fullmatch(sides, text.upper()))
-
-
-def _named(head: Head, axis: str) -> list[int]:
-    return [i for i, name in enumerate(head.names) if _AXES[axis] & set(words_of(name))]
-
-
-def _axis(head: Head, axis: str, named: list[int], flag: str) -> list[int]:
-    """One column, or degrees, minutes and seconds; then any column for the hemisphere."""
-    beside = [*named, *(i + 1 for i in named), *(i - 1 for i in named if i)]
-    side = [i for i in beside if _is_side(head, i, axis)][:1]
-    named = [i for i in named if i not in side]
-    exact = [i for i in named if plain_name(head.names[i]) in _AXES[axis]]
-    parts = [[i for i in named if words & set(words_of(head.names[i]))] for words in _PARTS]
-    if len(named) > 1 and len(parts[0]) == len(parts[1]) == 1 and parts[0] != parts[1]:
-        return [*parts[0], *parts[1], *parts[2][:1], *side]
-    for fits in (
-        lambda i: _mostly(_given(head, i), lambda text: degrees(text, axis) is not None),
-        lambda i: i in exact,
-        lambda i: not _OF_THE_TOWER & set(words_of(head.names[i])),
-    ):
-        named = list(filter(fits, named)) or named
-    if len(named) > 1 and not _agree(head, named, axis):
-        raise ValueError(f"{head.listed(named)} could each be the {axis}; choose with {flag}")
-    return [*named[:1], *side]
-
-
-def _agree(head: Head, columns: list[int], axis: str) -> bool:
-    """As when a list gives each position both in decimal and in minutes and seconds."""
-    try:
-        rows = [
-            [degrees(text, axis) for text in texts]
-            for texts in zip(*(head.values(column, _JUDGED) for column in columns))
-        ]
-    except ValueError:
-        return False
-    return bool(rows) and all(max(row) - min(row) < 3e-4 for row in rows)
 
 
 def _two(east: int, north: int, unit: str = "degrees", note: str = "") -> Position:
@@ -146,17 +80,15 @@ def _one(column: int, head: Head, note: str = "") -> Position:
 
 
 def _in_degrees(head: Head, east: list[int], north: list[int]) -> Position:
-    if len(east + north) > 2:
-
-        def joined(cells: list[str], columns: list[int]) -> str:
-            given = (cells[i].strip() for i in columns)
-            text = " ".join(part[0] if part.isalpha() else part for part in given if part)
-            return "" if is_missing(cells[columns[0]]) else text
-
-        return Position((*east, *north), lambda c: (joined(c, east), joined(c, north)))
-    texts = [_given(head, column) for column in (*east, *north)]
-    if all(_mostly(each, re.compile(r"-?\d{6,10}$").match) for each in texts) and any(
-        _mostly(each, lambda text, most=most: abs(int(text)) > most)  # type: ignore[misc]
+    nmea = is_nmea(head, (east, north))
+    spell, notes = zip(*(speller(head, *pair, nmea) for pair in zip(AXES, (east, north))))
+    if any(spell):
+        across, up = spell[0] or itemgetter(east[0]), spell[1] or itemgetter(north[0])
+        note = "; ".join(filter(None, notes))
+        return Position((*east, *north), lambda cells: (across(cells), up(cells)), note=note)
+    texts = [head.given(column) for column in (*east, *north)]
+    if all(mostly(each, re.compile(r"-?\d{6,10}$").match) for each in texts) and any(
+        mostly(each, lambda text, most=most: abs(int(text)) > most)  # type: ignore[misc]
         for each, most in zip(texts, (180e6, 90e6))
     ):
         note = "positions are read as MAVLink's 1e-7 degrees"
@@ -166,12 +98,12 @@ def _in_degrees(head: Head, east: list[int], north: list[int]) -> Position:
 
 def _hinted(head: Head, hints: Hints) -> Position | None:
     found = []
-    for axis, name, flag in zip(_AXES, hints[1::-1], hints.flags[1::-1]):
-        named = [column_called(head, str(name))] if name else _named(head, axis)
+    for axis, name in zip(AXES, hints[1::-1]):
+        named = [column_called(head, str(name))] if name else named_for(head, axis)
         if not named or named[0] is None:
             return None
-        found.append(_axis(head, axis, [i for i in named if i is not None], flag))
-    east, north = found
+        found.append([i for i in named if i is not None])
+    east, north = columns_of(head, found, hints.flags[1::-1])
     if east == north:
         return _one(east[0], head) if hints.lat_column == hints.lon_column else None
     if (hints.lat_column or "").isdecimal() and re.search(r"\d\d", head.names[north[0]]):
@@ -180,14 +112,14 @@ def _hinted(head: Head, hints: Hints) -> Position | None:
 
 
 def _on_a_plane(head: Head, hints: Hints) -> Position | None:
-    names = [squashed(name).removesuffix("coord").removesuffix("m") for name in head.names]
+    names = [_GRID.sub("", squashed(name)) for name in head.names]
     for pair in (pair for pair in _PROJECTED if set(pair) <= set(names)):
         east, north = map(names.index, pair)
         if hints.crs:
             return _two(east, north, "projected")
         fine = re.compile(r"[-+]?\d{1,3}[.,]\d{4}").match
         if all(
-            _mostly(texts := _given(head, column), fine)
+            mostly(texts := head.given(column), fine)
             and all(abs(number(text, "")) <= most for text in texts if is_number(text))
             and max(values := [number(t, "") for t in texts if is_number(t)]) - min(values) < 20
             for column, most in ((east, 180), (north, 90))
@@ -216,13 +148,10 @@ def by_names(hints: Hints, head: Head) -> Position | None:
         head.names, head.is_data = layout + [""] * (len(head.names) - len(layout)), True
     if head.holds_numbers():
         return None
-    east, north = (_named(head, axis) for axis in _AXES)
+    east, north = (named_for(head, axis) for axis in AXES)
     east, north = [i for i in east if i not in north], [i for i in north if i not in east]
     if east and north and not hints.crs:
-        lat, lon, _ = hints.flags
-        return _in_degrees(
-            head, _axis(head, "longitude", east, lon), _axis(head, "latitude", north, lat)
-        )
+        return _in_degrees(head, *columns_of(head, (east, north), hints.flags[1::-1]))
     for column, name in enumerate(head.names):
         if len(head.names) > 1 and _BOTH.search(squashed(name)) and _holds_pairs(head, column):
             return _one(column, head, _order_note(head, column))
@@ -232,14 +161,14 @@ def by_names(hints: Hints, head: Head) -> Position | None:
 def _holds_pairs(head: Head, column: int) -> bool:
     def both(text: str) -> bool:
         parts = halves(text, False)
-        values = [degrees(part, axis) for part, axis in zip(parts, _AXES)]
+        values = [degrees(part, axis) for part, axis in zip(parts, AXES)]
         return max(map(abs, values)) <= 180 and any(re.search("[.,°]", part) for part in parts)
 
-    return _mostly(_given(head, column), both)
+    return mostly(head.given(column), both)
 
 
 def _order_note(head: Head, column: int) -> str:
-    name, first = "".join(words_of(head.names[column])), _given(head, column)[0]
+    name, first = "".join(words_of(head.names[column])), head.given(column)[0]
     if "lat" in name or "geopoint" in name or re.search("[NS{]", first.upper()):
         return ""
     order = "longitude, latitude" if _LONGITUDE_FIRST.search(name) else "latitude, longitude"
@@ -258,7 +187,7 @@ def by_values(hints: Hints, head: Head) -> Position | None:
         for column in range(len(head.names)):
             if _holds_pairs(head, column):
                 return _one(column, head, _order_note(head, column))
-    likely = [i for i in range(len(head.names)) if _mostly(_given(head, i), fine)]
+    likely = [i for i in range(len(head.names)) if mostly(head.given(i), fine)]
     if len(likely) > 1:
         numbers = " and ".join(str(i + 1) for i in likely[:12])
         raise ValueError(

@@ -10,8 +10,9 @@ import numpy as np
 from uav_coverage.arrays import Floats
 from uav_coverage.errors import InputError
 from uav_coverage.formats.cells import is_missing, is_number, number, plain_name
+from uav_coverage.formats.head import Head
 from uav_coverage.formats.points import gathered
-from uav_coverage.formats.table import Head, NoHeader, open_table
+from uav_coverage.formats.table import NoHeader, open_table
 from uav_coverage.geo.grid import MAX_CELLS, Grid, rows_of
 from uav_coverage.scenario.values import FAR_M
 

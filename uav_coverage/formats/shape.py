@@ -22,11 +22,13 @@ class Shape(NamedTuple):
     """Counted from 1."""
 
 
-def ring_of(positions: list[Any], place: str) -> Floats:
+def ring_of(positions: list[Any], place: str, from_grid: Any = None) -> Floats:
     pairs = [value[:2] if isinstance(value, list) else [] for value in positions]
     for value, pair in zip(positions, pairs):
         if len(pair) < 2 or any(type(item) not in (int, float) for item in pair):
             raise InputError(f"{place}: expected [longitude, latitude], got {reprlib.repr(value)}")
+        if from_grid and max(map(abs, pair)) < 1e9:
+            pair[:] = from_grid.transform(*pair)
         if not (abs(pair[0]) <= 360 and abs(pair[1]) <= 90):
             raise InputError(
                 f"{place}: {reprlib.repr(pair)} is not on Earth; expected degrees, longitude first"

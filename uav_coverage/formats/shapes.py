@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -18,6 +19,8 @@ def read_shapes(path: Path) -> list[Shape] | None:
         start = stream.read(4096).lstrip()
     if start.startswith("{"):
         return read_geojson(path)
+    if re.match(r'\[\s*\{\s*"', start):
+        raise InputError(f"{path}, line 1: it is JSON, but no GeoJSON; save it as CSV or GeoJSON")
     return read_kml(path) if start.startswith(("<?", "<!", "<kml", "<Document")) else None
 
 

@@ -7,7 +7,6 @@ import re
 from array import array
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from functools import cached_property
 from itertools import chain, islice, product
 from pathlib import Path
 from typing import IO, Generic, TypeVar
@@ -18,6 +17,7 @@ from uav_coverage.arrays import Floats
 from uav_coverage.errors import InputError
 from uav_coverage.files import open_text
 from uav_coverage.formats.cells import is_number
+from uav_coverage.formats.head import SAMPLE_LINES, Head
 from uav_coverage.formats.tally import MALFORMED, TEXT, Dropped, Tally
 
 Layout = TypeVar("Layout")
@@ -28,8 +28,6 @@ SEPARATORS = ",;\t| "
 MAX_TITLE_LINES = 100
 MAX_LINE_CHARS = 100_000
 MAX_LINES = 100_000_000
-SAMPLE_LINES = 2000
-"""Columns are judged by their values in these."""
 CHUNK_ROWS = 50_000
 _TOTALS = frozenset(
     spell(word) + end
@@ -40,30 +38,6 @@ _TOTALS = frozenset(
 
 class NoHeader(InputError):
     """The file is not the kind of table that was looked for."""
-
-
-class Head:
-    """A line that may be the header, and the rows under it."""
-
-    def __init__(self, cells: list[str], below: Iterable[list[str]]) -> None:
-        self.names, self._below = [cell.strip() for cell in cells], below
-        self.is_data = False
-        """A recogniser sets this if the file has no header, and this line is its first row."""
-
-    @cached_property
-    def sample(self) -> list[list[str]]:
-        return list(self._below)
-
-    def values(self, column: int, most: int = SAMPLE_LINES) -> list[str]:
-        return [cells[column].strip() for cells in self.sample[:most] if column < len(cells)]
-
-    def holds_numbers(self) -> bool:
-        """As a row does, and no header."""
-        decimals = any(re.search(r"\d[.,]\d{3}|\d°", name) for name in self.names)
-        return decimals or sum(map(is_number, self.names)) > len(self.names) / 2
-
-    def listed(self, columns: Iterable[int]) -> str:
-        return " and ".join(repr(self.names[column][:60]) for column in islice(columns, 12))
 
 
 class Table(Generic[Layout]):
@@ -182,33 +156,79 @@ def _is_data(cells: list[str]) -> bool:
     return not (cells[0].startswith(("# ", "##")) or (cells[0][:1] == "#" and len(cells) == 1))
 
 
-def _rows(lines: Iterator[str], separator: str, before: int, path: Path) -> Iterator[Row]:
-    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True)
+def _split(line: str, separator: str) -> list[str]:
+    return next(_loosely([line.replace("\0", "")], separator, False), [])
+
+
+def _unquoted(cells: list[str], separator: str) -> list[str]:
+    """A spreadsheet that expects another separator saves a whole row as one cell."""
+    whole = len(cells) == 1 and separator != " " and separator in cells[0] and "\n" not in cells[0]
+    return (whole and _split(cells[0], separator)) or cells
+
+
+def _rows(
+    lines: Iterator[str], separator: str, before: int, path: Path, width: int
+) -> Iterator[Row]:
+    last = ""
+
+    def remembered() -> Iterator[str]:
+        nonlocal last
+        for line in lines:
+            yield (last := line)
+
+    reader = csv.reader(remembered(), delimiter=separator, skipinitialspace=True, strict=True)
     start = before + 1
+    while True:
+        try:
+            for cells in reader:
+                if _is_data(cells):
+                    yield start, _unquoted(cells, separator) if len(cells) < width else cells
+                start = before + reader.line_num + 1
+            return
+        except csv.Error as error:
+            if before + reader.line_num > start:
+                raise InputError(f"{path}, line {start}: a quote is not closed ({error})") from None
+        # The fault is within one line, as in `"Big" Hill`, so no other row is swallowed.
+        if cells := _split(last.rstrip("\n"), separator):
+            yield start, cells
+        start += 1
+
+
+def _loosely(lines: Iterable[str], separator: str, unquote: bool = True) -> Iterator[list[str]]:
     try:
-        for cells in reader:
+        for cells in csv.reader(lines, delimiter=separator, skipinitialspace=True):
             if _is_data(cells):
-                yield start, cells
-            start = before + reader.line_num + 1
-    except csv.Error as error:
-        raise InputError(f"{path}, line {start}: a quote is not closed ({error})") from None
-
-
-def _loosely(lines: Iterable[str], separator: str) -> Iterator[list[str]]:
-    try:
-        yield from filter(_is_data, csv.reader(lines, delimiter=separator, skipinitialspace=True))
+                yield _unquoted(cells, separator) if unquote else cells
     except csv.Error:
         return  # the reading proper names the line
 
 
-def _heads(lines: list[str]) -> Iterator[tuple[int, str, Head]]:
+def _further(path: Path) -> Iterator[str]:
+    with open_text(path) as stream:
+        yield from islice(_lines(stream, path), SAMPLE_LINES, None)
+
+
+def _lacks_a_name(cells: list[str], below: list[list[str]]) -> bool:
+    """R writes row numbers, and no name over them."""
+    return len(below) > 1 and all(
+        len(row) == len(cells) + 1 and row[0] == str(count) and row[-1]
+        for count, row in enumerate(below, 1)
+    )
+
+
+def _heads(path: Path, lines: list[str]) -> Iterator[tuple[int, str, Head]]:
     for count, line in enumerate(lines[:MAX_TITLE_LINES], 1):
         for separator in SEPARATORS:
             if separator == " " and (line.startswith("#") or re.search("[,;\t|]", line)):
                 continue
             cells = next(_loosely([line.lstrip("#\ufeff ").rstrip("\n")], separator), [])
             if len(cells) > 1 or (cells and separator == ";" and not re.search("[,\t|]", line)):
-                yield count, separator, Head(cells, _loosely(islice(lines, count, None), separator))
+                if line.startswith('"'):
+                    top = list(_loosely(lines[count : count + 5], separator))
+                    cells = [""] * _lacks_a_name(cells, top) + cells
+                below = (islice(lines, count, None), _further(path))
+                rows = (_loosely(each, separator, len(cells) > 1) for each in below)
+                yield count, separator, Head(cells, *rows)
 
 
 Recogniser = Callable[[Head], "Layout | None"]
@@ -224,7 +244,7 @@ def _find(
 ) -> tuple[int, str, Head, Layout] | None:
     """A title may use the very words of the header, so one within a few lines takes its place."""
     found, refusal, last = None, None, MAX_TITLE_LINES
-    for count, separator, head in _heads(lines):
+    for count, separator, head in _heads(path, lines):
         if count > last or (found and count > found[0] and _is_a_row(head)):
             break
         try:
@@ -253,7 +273,7 @@ def open_table(
             if found := _find(path, top, recognise):
                 count, separator, head, layout = found
                 count -= head.is_data
-                rows = _rows(chain(top[count:], lines), separator, count, path)
+                rows = _rows(chain(top[count:], lines), separator, count, path, len(head.names))
                 yield Table(path, head, layout, rows)
                 return
     first = next((line.strip() for line in top if line.strip()), None)
