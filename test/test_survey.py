@@ -142,6 +142,11 @@ def test_no_hole_is_said_and_an_earlier_plan_goes(cli, tmp_path):
     assert summary("p")["holes"] == 1
 
 
+def test_a_log_from_one_spot_claims_no_map_error(tmp_path):
+    log = write_log(tmp_path / "l.csv", [(-1, -1), (-1, 1), (1, -1), (1, 1)], [-90, -91, -92, -90])
+    assert run_survey(log, tmp_path / "o")[1]["cv_rmse_db"] is None
+
+
 @pytest.mark.parametrize("count", [1, 2])
 def test_the_shortest_logs(cli, tmp_path, count):
     write_log(tmp_path / "l.csv", [(0, 0), (150, 0)][:count], [-110, -110])

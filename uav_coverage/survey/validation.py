@@ -50,6 +50,8 @@ def validated(
     blocks = shuffled_blocks(points)
     if (count := len(scored := np.unique(blocks[measured]))) < 3:
         return None
+    if np.ptp(points[measured], axis=0).max() < BLOCK_M:  # four blocks meet at the log's middle
+        return None
     parts = []
     for fold in range(min(FOLDS, count)):
         held = np.isin(blocks, scored[fold::FOLDS][:MOST_HELD_BLOCKS])
