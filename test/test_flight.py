@@ -100,9 +100,11 @@ def test_a_vehicle_that_has_fallen_silent_is_still_avoided():
 
 
 def test_the_filter_alone_keeps_vehicles_apart(monkeypatch):
-    def ram(own, rows, tasks, memory):
-        own[:, beacon.INTENT] = own[::-1, beacon.POSITION] - own[:, beacon.POSITION]
+    def ram(own, task, others, envelope):
+        prey = others[others[:, beacon.VEHICLE] == 11 - own[beacon.VEHICLE], beacon.POSITION]
+        own[beacon.INTENT] = [*prey, own[beacon.GOAL]][0] - own[beacon.POSITION]
 
+    monkeypatch.setattr("uav_coverage.kernels.native", None)
     monkeypatch.setattr("uav_coverage.flight.guidance.guide", ram)
     for condition in benchmark.CONDITIONS.values():
         changes = {key.replace(".", "__"): value for key, value in condition.items()}

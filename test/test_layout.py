@@ -11,7 +11,7 @@ import pytest
 from helpers import ROOT
 
 import uav_coverage
-from uav_coverage.flight import beacon, guidance, safety
+from uav_coverage.flight import beacon, dynamics, guidance, loop, safety
 from uav_coverage.graph import topics
 
 PACKAGE = ROOT / "uav_coverage"
@@ -108,7 +108,16 @@ def test_the_beacon_has_one_layout():
     assert {**in_c, "WIDTH": str(column)} == message
 
 
-@pytest.mark.parametrize(("source", "twin"), [("guidance.c", guidance), ("filter.c", safety)])
+@pytest.mark.parametrize(
+    ("source", "twin"),
+    [
+        ("guidance.c", guidance),
+        ("flight.h", guidance),
+        ("filter.c", safety),
+        ("pilot.c", loop),
+        ("dynamics.c", dynamics),
+    ],
+)
 def test_kernels_and_twins_share_their_constants(source, twin):
     defined = re.findall(r"#define (\w+) ([\d.]+)\n", (PACKAGE / "kernels" / source).read_text())
     assert defined

@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
-from uav_coverage.arrays import Floats, lengths, shortened
+from uav_coverage import kernels
+from uav_coverage.arrays import Bools, Floats, lengths, shortened
 from uav_coverage.scenario.aircraft import Vehicle
 
 GRAVITY_MPS2 = 9.80665
+TOUCHDOWN_MPS = 1.0
 
 
 class Motion(NamedTuple):
@@ -28,6 +31,13 @@ def at_rest(position: Floats) -> Motion:
     )
 
 
+@lru_cache(maxsize=4)
+def airframe_of(v: Vehicle) -> Floats:
+    """As the kernels read it."""
+    limits = v.speed_mps, v.accel_mps2, v.climb_mps, v.descent_mps, v.lag_s
+    return np.array([*limits, v.mass_kg, v.linear_drag_kg_s, v.quadratic_drag_kg_m], dtype=float)
+
+
 def drag_mps2(air_velocity: Floats, vehicle: Vehicle) -> Floats:
     """(k1 + k2 |v|) v / M, which opposes the motion (Fan et al. 2026, section IV)."""
     factor = vehicle.linear_drag_kg_s + vehicle.quadratic_drag_kg_m * lengths(air_velocity)
@@ -35,13 +45,24 @@ def drag_mps2(air_velocity: Floats, vehicle: Vehicle) -> Floats:
 
 
 def advance(
-    motion: Motion, command: Floats, wind: Floats, vehicle: Vehicle, step_s: float
+    motion: Motion,
+    command: Floats,
+    wind: Floats,
+    vehicle: Vehicle,
+    step_s: float,
+    parked: Bools | None = None,
 ) -> Motion:
     """One step under a commanded thrust per mass, gravity excluded.
 
     The limits apply to the achieved motion, drag included, as an autopilot's do. A vehicle that
-    was thrown past its speed limit comes back to it within its acceleration limit.
+    was thrown past its speed limit comes back to it within its acceleration limit. The ground
+    holds a vehicle until its motors lift it, and takes it when they stop.
     """
+    parked = np.zeros(len(command), dtype=bool) if parked is None else parked
+    if kernels.native:
+        out = np.empty((3, *command.shape))
+        kernels.native.advance(*motion, command, wind, parked, airframe_of(vehicle), out, step_s)
+        return Motion(out[0], out[1], out[2])
     wanted = shortened(command - drag_mps2(motion.velocity - wind, vehicle), vehicle.accel_mps2)
     lagged = motion.acceleration + (wanted - motion.acceleration) * (
         step_s / (vehicle.lag_s + step_s)
@@ -53,9 +74,11 @@ def advance(
     velocity = motion.velocity + acceleration * step_s
     position = motion.position + (motion.velocity + velocity) * (step_s / 2)
     grounded = position[:, 2] < 0
-    if grounded.any():
-        position[grounded, 2] = 0
-        velocity[grounded, 2] = acceleration[grounded, 2] = 0
+    position[grounded, 2] = velocity[grounded, 2] = acceleration[grounded, 2] = 0
+    held = parked | ((motion.position[:, 2] <= 0) & (position[:, 2] <= 0))
+    position[held] = motion.position[held]
+    velocity[held] = acceleration[held] = 0
+    position[parked, 2] = np.maximum(motion.position[parked, 2] - TOUCHDOWN_MPS * step_s, 0)
     return Motion(position, velocity, acceleration)
 
 

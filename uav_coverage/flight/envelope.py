@@ -5,7 +5,10 @@ from __future__ import annotations
 import math
 from typing import NamedTuple
 
+import numpy as np
+
 from uav_coverage.errors import InputError
+from uav_coverage.flight.dynamics import drag_mps2
 from uav_coverage.scenario.settings import Scenario
 
 ARRIVAL_M = 1.0
@@ -100,9 +103,7 @@ def envelope_of(scenario: Scenario) -> Envelope:
 
 
 def _drag_mps2(scenario: Scenario, airspeed_mps: float) -> float:
-    vehicle = scenario.vehicle
-    force = (vehicle.linear_drag_kg_s + vehicle.quadratic_drag_kg_m * airspeed_mps) * airspeed_mps
-    return force / vehicle.mass_kg
+    return float(drag_mps2(np.array([airspeed_mps], dtype=float), scenario.vehicle)[0])
 
 
 def strongest_wind_mps(scenario: Scenario) -> float:

@@ -10,11 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from uav_coverage import kernels
-from uav_coverage.arrays import Bools, Floats, Ints, lengths, shortened
+from uav_coverage.arrays import Bools, Floats, lengths, shortened
 from uav_coverage.flight import beacon
 from uav_coverage.flight.envelope import Envelope
-from uav_coverage.flight.memory import Memory
 from uav_coverage.flight.paper_law import formation_term, potential_slope
 from uav_coverage.flight.safety import lead_position
 from uav_coverage.flight.vectors import UP, ZERO, dot, segment_gap, unit
@@ -55,15 +53,6 @@ def idle_tasks(count: int) -> Floats:
     return tasks
 
 
-def guide(own: Floats, rows: Ints, tasks: Floats, memory: Memory) -> None:
-    """Write each vehicle's intent and inherited urgency into its beacon."""
-    if kernels.native:
-        kernels.native.guide(*memory.kernel_arguments(own, rows), tasks)
-    else:
-        for i, row in enumerate(rows):
-            _guide(own[i], tasks[i], memory.of(row), memory.envelope)
-
-
 class _Seen(NamedTuple):
     """The neighbours, aged to the present and relative to the vehicle's lead position."""
 
@@ -74,7 +63,8 @@ class _Seen(NamedTuple):
     at_home_m: Floats
 
 
-def _guide(own: Floats, task: Floats, others: Floats, e: Envelope) -> None:
+def guide(own: Floats, task: Floats, others: Floats, e: Envelope) -> None:
+    """Write a vehicle's intent and inherited urgency into its beacon."""
     lead = lead_position(own, e)
     age = np.maximum(own[beacon.STAMP] - others[:, beacon.STAMP], 0)
     live = (others[:, beacon.STATE] != beacon.PARKED) & (age <= e.silence_s)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -43,16 +43,15 @@ class Memory:
     def of(self, row: int) -> Floats:
         return self.table[row, : self.counts[row]]
 
-    def kernel_arguments(
-        self, own: Floats, rows: Ints
-    ) -> tuple[Floats, Floats, Ints, Floats, Ints]:
-        return self._packed, own, rows, self.table, self.counts
+    def through(self, kernel: Any, own: Floats, rows: Ints, heard: Heard, *more: Any) -> None:
+        """Calls a kernel that updates the tables, with more room if it asks for that."""
+        while self._grow(kernel(self._packed, own, rows, self.table, self.counts, *heard, *more)):
+            pass
 
     def update(self, own: Floats, rows: Ints, heard: Heard) -> None:
         """`own[i]` is the present beacon of vehicle `rows[i]`, which is listener i."""
         if kernels.native:
-            while self._grow(kernels.native.remember(*self.kernel_arguments(own, rows), *heard)):
-                pass
+            self.through(kernels.native.remember, own, rows, heard)
             return
         for listener, row in enumerate(rows):
             kept = _merged(own[listener], self.of(row), heard.by(listener), self.envelope)

@@ -11,11 +11,9 @@ from typing import TypeVar
 
 import numpy as np
 
-from uav_coverage import kernels
-from uav_coverage.arrays import Floats, Ints, lengths, shortened
+from uav_coverage.arrays import Floats, lengths, shortened
 from uav_coverage.flight import beacon
 from uav_coverage.flight.envelope import Envelope
-from uav_coverage.flight.memory import Memory
 from uav_coverage.flight.projection import project
 from uav_coverage.flight.vectors import UP, ZERO, dot, segment_gap, unit
 
@@ -24,16 +22,6 @@ RETREAT_SHARE = 0.3
 TINY_M = 1e-6
 
 Speed = TypeVar("Speed", float, Floats)
-
-
-def filtered(wanted: Floats, own: Floats, rows: Ints, memory: Memory, walls: Floats) -> Floats:
-    """Safe accelerations for the vehicles `rows`. Overwrites `wanted`."""
-    if kernels.native:
-        kernels.native.filter(*memory.kernel_arguments(own, rows), walls, wanted)
-    else:
-        for i, row in enumerate(rows):
-            wanted[i] = _filtered(own[i], wanted[i], memory.of(row), walls, memory.envelope)
-    return wanted
 
 
 def lead_position(beacons: Floats, e: Envelope) -> Floats:
@@ -129,7 +117,7 @@ def _keep_apart(
     return others[crowding]
 
 
-def _filtered(own: Floats, wanted: Floats, others: Floats, walls: Floats, e: Envelope) -> Floats:
+def filtered(own: Floats, wanted: Floats, others: Floats, walls: Floats, e: Envelope) -> Floats:
     limits = _Limits(own, e)
     position, velocity, radius = own[beacon.POSITION], limits.velocity, limits.radius
     speed = float(lengths(velocity))

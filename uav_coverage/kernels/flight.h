@@ -21,11 +21,29 @@ typedef struct {
   double avoidance_radius, damping, fence_margin, ceiling, silence, forget;
 } Envelope;
 
+/* flight/dynamics.py */
+typedef struct { double speed, accel, climb, descent, lag, mass, linear_drag, quadratic_drag; } Airframe;
+typedef struct { vec position, velocity, acceleration; } Motion;
+
 /* flight/guidance.py */
+#define PATIENCE_S 8.0
+#define DETOUR_TIME_S 4.0
 typedef struct {
   vec aim;
   double beyond, stalled, mate[MATES], weight[MATES];
 } Task;
+
+/* flight/loop.py */
+typedef struct { double free_at, away_since, progress_at, nearest, route_at, lift_off; } Clocks;
+typedef struct { vec acceleration, disturbance, command; } Estimates;
+typedef struct { double wobble, disturbance; Airframe airframe; } Tuning;
+typedef struct {
+  Beacon *own;
+  Task *task;
+  Clocks *clocks;
+  Estimates *estimates;
+  char resting, *settled;
+} Pilot;
 
 /* flight/airspace.py: one edge of a no-fly zone. A zone's edges are adjacent. */
 typedef struct { double zone, x0, y0, x1, y1, height; } Wall;
@@ -34,6 +52,15 @@ static inline vec lead_position(const Beacon *b, const Envelope *e) {
   return along(b->position, b->velocity, e->lag);
 }
 
+static inline vec drag(vec air_velocity, const Airframe *a) {
+  return mul(air_velocity, (a->linear_drag + a->quadratic_drag * norm(air_velocity)) / a->mass);
+}
+
+Motion moved(Motion m, vec command, vec wind, int parked, const Airframe *a, double step);
+void perceive(const Pilot *p, double now, vec position, vec velocity, int is_routed, const Tuning *t,
+              const Envelope *e);
+int act(const Pilot *p, const Beacon *others, int64_t count, const Wall *walls, int64_t wall_count,
+        const Tuning *t, const Envelope *e, vec *thrust, vec *velocity);
 int64_t remember(Beacon *table, int64_t count, const Beacon *beacons, const int64_t *heard,
                  int64_t heard_count, const Beacon *own, const Envelope *e);
 void guide(Beacon *own, const Task *task, const Beacon *others, int64_t count, const Envelope *e);

@@ -13,7 +13,6 @@
 #define INHERITED_SHARE 0.95
 #define LEAST_URGENCY_S 5.0
 #define HOME_SLACK_M 1.0
-#define PATIENCE_S 8.0
 #define DETOUR_SPEED_MPS 4.0
 
 static double approach_speed(double distance, const Envelope *e) {
@@ -40,8 +39,8 @@ static vec right_of(vec heading) {
 static vec detour(vec cruise, double stalled, const Beacon *own) {
   if (stalled <= PATIENCE_S) return cruise;
   double roll = 1.2 + 0.2 * (own->urgency - stalled) + 0.5 * layer(own->vehicle);
-  vec right = right_of(unit(cruise)), over = cross(right, unit(cruise));
-  return mul(along(mul(right, cos(roll)), over, sin(roll)), lesser(length(cruise), DETOUR_SPEED_MPS));
+  vec right = right_of(unit(cruise)), above = cross(right, unit(cruise));
+  return mul(along(mul(right, cos(roll)), above, sin(roll)), lesser(length(cruise), DETOUR_SPEED_MPS));
 }
 
 void guide(Beacon *own, const Task *task, const Beacon *others, int64_t count, const Envelope *e) {

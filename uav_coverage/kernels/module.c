@@ -21,72 +21,101 @@ static int all_below(const int64_t *values, int64_t count, int64_t end) {
   return 1;
 }
 
-/* The first five arguments of the three on-board kernels: envelope, own, rows, table, counts. */
+static PyObject *none_if(int fits) { return fits ? Py_BuildValue("") : misfit(); }
+
+/* The first eight arguments of both on-board kernels: envelope, own, rows, table, counts, and what
+ * was heard. */
+#define BATCH_FORMAT "y*w*y*w*w*y*y*y*"
+#define EIGHT(b) b, b + 1, b + 2, b + 3, b + 4, b + 5, b + 6, b + 7
 typedef struct {
   const Envelope *envelope;
   Beacon *own, *table;
-  const int64_t *rows;
-  int64_t *counts, size, capacity;
+  const Beacon *beacons;
+  const int64_t *rows, *starts, *picks;
+  int64_t *counts, size, vehicles, capacity, needed;
 } Batch;
 
 static int unpack(Py_buffer *b, Batch *batch) {
-  int64_t vehicles = COUNT(b[4], int64_t);
-  *batch = (Batch){b[0].buf, b[1].buf, b[3].buf, b[2].buf, b[4].buf, COUNT(b[2], int64_t),
-                   vehicles ? COUNT(b[3], Beacon) / vehicles : 0};
-  return b[0].len == sizeof(Envelope) && COUNT(b[1], Beacon) == batch->size &&
-         all_below(batch->rows, batch->size, vehicles) &&
-         all_below(batch->counts, vehicles, batch->capacity + 1);
+  int64_t vehicles = COUNT(b[4], int64_t), size = COUNT(b[2], int64_t);
+  *batch = (Batch){b[0].buf, b[1].buf, b[3].buf, b[5].buf, b[2].buf, b[6].buf, b[7].buf, b[4].buf,
+                   size, vehicles, vehicles ? COUNT(b[3], Beacon) / vehicles : 0, 0};
+  if (!(b[0].len == sizeof(Envelope) && COUNT(b[1], Beacon) == size &&
+        all_below(batch->rows, size, vehicles) &&
+        all_below(batch->counts, vehicles, batch->capacity + 1) && COUNT(b[6], int64_t) == size + 1 &&
+        all_below(batch->starts, size + 1, COUNT(b[7], int64_t) + 1) &&
+        all_below(batch->picks, COUNT(b[7], int64_t), COUNT(b[5], Beacon)))) return 0;
+  for (int64_t i = 0; i < size; i++)
+    batch->needed = Py_MAX(batch->needed,
+                           batch->counts[batch->rows[i]] + batch->starts[i + 1] - batch->starts[i]);
+  return 1;
 }
 
-#define TABLE(batch, i) ((batch).table + (batch).rows[i] * (batch).capacity)
-#define KNOWN(batch, i) ((batch).counts[(batch).rows[i]])
+/* Listener i's table, brought up to date. */
+static Beacon *remembered(const Batch *batch, int64_t i, const Beacon *own) {
+  Beacon *table = batch->table + batch->rows[i] * batch->capacity;
+  int64_t *known = &batch->counts[batch->rows[i]], heard = batch->starts[i + 1] - batch->starts[i];
+  if (*known + heard <= batch->capacity) /* which only a row that is listed twice can break */
+    *known = remember(table, *known, batch->beacons, batch->picks + batch->starts[i], heard, own,
+                      batch->envelope);
+  return table;
+}
 
 static PyObject *py_remember(PyObject *Py_UNUSED(self), PyObject *args) {
   Py_buffer b[8];
   Batch batch;
-  if (!PyArg_ParseTuple(args, "y*y*y*w*w*y*y*y*", b, b + 1, b + 2, b + 3, b + 4, b + 5, b + 6, b + 7))
-    return NULL;
-  const int64_t *starts = b[6].buf, *heard = b[7].buf;
-  int fits = unpack(b, &batch) && COUNT(b[6], int64_t) == batch.size + 1 &&
-             all_below(starts, batch.size + 1, COUNT(b[7], int64_t) + 1) &&
-             all_below(heard, COUNT(b[7], int64_t), COUNT(b[5], Beacon));
-  int64_t needed = 0;
-  for (int64_t i = 0; fits && i < batch.size; i++)
-    needed = Py_MAX(needed, KNOWN(batch, i) + starts[i + 1] - starts[i]);
-  for (int64_t i = 0; fits && needed <= batch.capacity && i < batch.size; i++)
-    if (KNOWN(batch, i) + starts[i + 1] - starts[i] <= batch.capacity)
-      KNOWN(batch, i) = remember(TABLE(batch, i), KNOWN(batch, i), b[5].buf, heard + starts[i],
-                                 starts[i + 1] - starts[i], &batch.own[i], batch.envelope);
+  if (!PyArg_ParseTuple(args, BATCH_FORMAT, EIGHT(b))) return NULL;
+  int fits = unpack(b, &batch);
+  for (int64_t i = 0; fits && batch.needed <= batch.capacity && i < batch.size; i++)
+    remembered(&batch, i, &batch.own[i]);
   RELEASE(b);
-  return fits ? PyLong_FromLongLong(needed) : misfit();
+  return fits ? PyLong_FromLongLong(batch.needed) : misfit();
 }
 
-static PyObject *py_guide(PyObject *Py_UNUSED(self), PyObject *args) {
-  Py_buffer b[6];
+static PyObject *py_turn(PyObject *Py_UNUSED(self), PyObject *args) {
+  Py_buffer b[20], *state = b + 8, *senses = b + 16, *out = b + 18;
   Batch batch;
-  if (!PyArg_ParseTuple(args, "y*w*y*y*y*y*", b, b + 1, b + 2, b + 3, b + 4, b + 5)) return NULL;
-  int fits = unpack(b, &batch) && COUNT(b[5], Task) == batch.size;
-  for (int64_t i = 0; fits && i < batch.size; i++)
-    guide(&batch.own[i], (const Task *)b[5].buf + i, TABLE(batch, i), KNOWN(batch, i), batch.envelope);
+  double now;
+  if (!PyArg_ParseTuple(args, BATCH_FORMAT "w*w*w*w*y*w*y*y*y*y*w*w*d", EIGHT(b), EIGHT(state),
+                        senses, senses + 1, out, out + 1, &now)) return NULL;
+  int fits = unpack(b, &batch) && b[14].len == sizeof(Tuning), has_memory = 1;
+  const size_t widths[] = {sizeof(Beacon), sizeof(Task), sizeof(Clocks), sizeof(Estimates), 1, 1};
+  for (int k = 0; k < 6; k++) fits &= state[k].len == batch.vehicles * (Py_ssize_t)widths[k];
+  for (int k = 0; k < 4; k++) fits &= COUNT(senses[k], vec) == batch.size;
+  int64_t walls = COUNT(b[15], Wall);
+  for (int64_t i = 0; fits && has_memory && batch.needed <= batch.capacity && i < batch.size; i++) {
+    int64_t row = batch.rows[i];
+    Pilot p = {(Beacon *)state[0].buf + row,  (Task *)state[1].buf + row,
+               (Clocks *)state[2].buf + row,  (Estimates *)state[3].buf + row,
+               ((char *)state[4].buf)[row],   (char *)state[5].buf + row};
+    perceive(&p, now, ((vec *)senses[0].buf)[i], ((vec *)senses[1].buf)[i], walls > 0, b[14].buf,
+             batch.envelope);
+    const Beacon *others = remembered(&batch, i, p.own);
+    has_memory = act(&p, others, batch.counts[row], b[15].buf, walls, b[14].buf, batch.envelope,
+                     (vec *)out[0].buf + i, (vec *)out[1].buf + i);
+    batch.own[i] = *p.own;
+  }
   RELEASE(b);
-  if (!fits) return misfit();
-  Py_RETURN_NONE;
+  return !fits ? misfit() : !has_memory ? PyErr_NoMemory() : PyLong_FromLongLong(batch.needed);
 }
 
-static PyObject *py_filter(PyObject *Py_UNUSED(self), PyObject *args) {
-  Py_buffer b[7];
-  Batch batch;
-  if (!PyArg_ParseTuple(args, "y*y*y*y*y*y*w*", b, b + 1, b + 2, b + 3, b + 4, b + 5, b + 6))
-    return NULL;
-  int fits = unpack(b, &batch) && COUNT(b[6], vec) == batch.size, outcome = 0;
-  vec *acceleration = b[6].buf;
-  for (int64_t i = 0; fits && outcome >= 0 && i < batch.size; i++)
-    outcome = filter(&batch.own[i], acceleration[i], TABLE(batch, i), KNOWN(batch, i), b[5].buf,
-                     COUNT(b[5], Wall), batch.envelope, &acceleration[i]);
+static PyObject *py_advance(PyObject *Py_UNUSED(self), PyObject *args) {
+  Py_buffer b[8];
+  double step;
+  if (!PyArg_ParseTuple(args, "y*y*y*y*y*y*y*w*d", EIGHT(b), &step)) return NULL;
+  int64_t count = b[5].len, winds = COUNT(b[4], vec);
+  int fits = (winds == 1 || winds == count) && b[6].len == sizeof(Airframe) &&
+             COUNT(b[7], Motion) == count;
+  for (int k = 0; k < 4; k++) fits &= COUNT(b[k], vec) == count;
+  const vec *position = b[0].buf, *velocity = b[1].buf, *acceleration = b[2].buf;
+  const vec *command = b[3].buf, *wind = b[4].buf;
+  vec *out = b[7].buf;
+  for (int64_t i = 0; fits && i < count; i++) {
+    Motion next = moved((Motion){position[i], velocity[i], acceleration[i]}, command[i],
+                          wind[i % winds], ((char *)b[5].buf)[i], b[6].buf, step);
+    out[i] = next.position, out[count + i] = next.velocity, out[2 * count + i] = next.acceleration;
+  }
   RELEASE(b);
-  if (!fits) return misfit();
-  if (outcome < 0) return PyErr_NoMemory();
-  Py_RETURN_NONE;
+  return none_if(fits);
 }
 
 static PyObject *py_deliver(PyObject *Py_UNUSED(self), PyObject *args) {
@@ -113,8 +142,6 @@ static PyObject *py_closest_approach(PyObject *Py_UNUSED(self), PyObject *args) 
   RELEASE(b);
   return !fits ? misfit() : least < 0 ? PyErr_NoMemory() : PyFloat_FromDouble(least);
 }
-
-static PyObject *none_if(int fits) { return fits ? Py_BuildValue("") : misfit(); }
 
 static PyObject *py_thin(PyObject *Py_UNUSED(self), PyObject *args) {
   Py_buffer b[2];
@@ -187,8 +214,8 @@ static PyObject *py_paint_station(PyObject *Py_UNUSED(self), PyObject *args) {
 
 static PyMethodDef methods[] = {
     {"remember", py_remember, METH_VARARGS, "See flight.memory. Returns the capacity needed."},
-    {"guide", py_guide, METH_VARARGS, "See flight.guidance."},
-    {"filter", py_filter, METH_VARARGS, "See flight.safety."},
+    {"turn", py_turn, METH_VARARGS, "See flight.loop. Returns the capacity needed."},
+    {"advance", py_advance, METH_VARARGS, "See flight.dynamics."},
     {"deliver", py_deliver, METH_VARARGS, "See sim.air. Returns the room needed."},
     {"closest_approach", py_closest_approach, METH_VARARGS, "See flight.separation."},
     {"thin", py_thin, METH_VARARGS, "See patrol.checkpoints."},

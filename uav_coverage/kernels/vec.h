@@ -23,6 +23,11 @@ static inline vec cross(vec a, vec b) {
 static inline vec unit(vec a) { return mul(a, 1 / greater(length(a), 1e-12)); }
 static inline vec shortened(vec a, double limit) { return mul(a, limit / greater(length(a), limit)); }
 
+/* As `length` and `shortened`, but rounded as arrays.py does, so that twins agree to the bit. */
+static inline double norm(vec a) { return sqrt(a.x * a.x + a.z * a.z + a.y * a.y); }
+static inline vec capped(vec a, double limit) { return mul(a, limit / greater(norm(a), limit)); }
+static inline vec over(vec a, double k) { return (vec){a.x / k, a.y / k, a.z / k}; }
+
 /* From the segment a + [0, 1] u to the segment b + [0, 1] v, between their closest points. */
 static inline vec segment_gap(vec a, vec u, vec b, vec v) {
   vec r = sub(b, a);

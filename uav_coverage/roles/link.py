@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import heapq
 import math
-import random
+from hashlib import blake2b
 from typing import Any
 
 from uav_coverage.roles.messages import Heartbeat, Telemetry
@@ -71,7 +71,8 @@ class Inbox:
         heapq.heappush(self._under_way, (time_s, self._count, message))
 
     def _losses(self, sender: int, sent_s: float) -> int:
-        chance = random.Random(f"{self._key} {sender} {sent_s:.3f}").random()
+        digest = blake2b(f"{self._key} {sender} {sent_s:.3f}".encode(), digest_size=6).digest()
+        chance = int.from_bytes(digest, "little") / 2**48
         return int(math.log(1 - chance) / math.log(self._loss))
 
     def take(self, now: float) -> list[Any]:

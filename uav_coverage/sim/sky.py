@@ -17,8 +17,6 @@ from uav_coverage.scenario.settings import Scenario
 from uav_coverage.sim.air import Air
 from uav_coverage.sim.batteries import Batteries
 
-TOUCHDOWN_MPS = 1.0
-
 
 def to_resolution(velocity: Floats) -> Floats:
     """Odometry resolves 1 µm/s, so its trip through the body frame changes no bit of it."""
@@ -66,7 +64,7 @@ class Sky:
         self._gust_source = generator(scenario.seed, Stream.GUSTS)
         self._noise_source = generator(scenario.seed, Stream.POSITION_NOISE)
         self._gusts = self._gust_source.normal(0, scenario.wind.gust_mps, (count, 3))
-        self._mean_wind = np.array(scenario.wind.mean_mps)
+        self._mean_wind = np.array(scenario.wind.mean_mps, dtype=float)
         self._latest_gap = closest_approach(*self.motion, 0.0)
         self._least_gap = self._latest_gap
 
@@ -110,16 +108,8 @@ class Sky:
         self._air.send(beacons)
         before = self._kicked(self.motion)
         wind = self._wind()
-        after = advance(before, self.thrust, wind, scenario.vehicle, step_s)
-        # The ground holds a vehicle until its motors lift it, and takes it when they stop.
         parked = self._said[:, beacon.STATE] == beacon.PARKED
-        held = parked | ((before.position[:, 2] <= 0) & (after.position[:, 2] <= 0))
-        if held.any():
-            after.position[held] = before.position[held]
-            after.velocity[held] = after.acceleration[held] = 0
-            after.position[parked, 2] = np.maximum(
-                before.position[parked, 2] - TOUCHDOWN_MPS * step_s, 0
-            )
+        after = advance(before, self.thrust, wind, scenario.vehicle, step_s, parked)
         if self.batteries:
             self.batteries.advance(after.velocity, wind, parked)
         path = [before.position, before.velocity, after.acceleration]
