@@ -72,7 +72,7 @@ def _add_run(parser: argparse.ArgumentParser) -> None:
         nargs="?",
         default="sparse",
         metavar="SCENARIO",
-        help="a YAML file, or sparse (the default), regular, district, urban or five_swarms",
+        help="a YAML file, or sparse (the default), regular, district, urban, disaster or five_swarms",
     )
     add(
         "--engine",

@@ -178,11 +178,16 @@ class Controller:
         held = [v for post in self.posts.open.values() for v in post.holders if v != NOBODY]
         serving = sum(roster.members[vehicle].is_serving for vehicle in held)
         finished = serving == len(held) and all(map(self._is_done, roster.patrols))
+        finished = finished and not (self.posts.awaits_gateways or self._awaits_landings())
         counts = len(self._route), len(self._seen_s), len(held), serving
         if self.progress is None or (*counts, finished) != self.progress[1:]:
             self.progress = Progress(time_s, *counts, finished)
             outbox.append(self.progress)
         return outbox
+
+    def _awaits_landings(self) -> bool:
+        members = self.roster.members.values()
+        return not self._scenario.is_ongoing and any(member.is_returning for member in members)
 
     def _is_done(self, patrol: Member) -> bool:
         is_down = patrol.is_lost or bool(patrol.report and patrol.report.state == PARKED)

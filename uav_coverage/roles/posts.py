@@ -58,6 +58,7 @@ class Posts:
         self._relays = _NO_POINTS
         """Those that the slots last admitted rest on."""
         self._count = 0
+        self.awaits_gateways = scenario.backhaul.enabled
         self.open: dict[int, Post] = {}
         self.changed: dict[int, Post] = {}
         """Since the controller last announced them."""
@@ -136,7 +137,7 @@ class Posts:
         post.shortfall, self.changed[post.number] = why, post
 
     def use_gateways(self, towers: Floats) -> None:
-        self._towers = towers
+        self._towers, self.awaits_gateways = towers, False
         if self._mesh:
             self._mesh = Mesh(self._scenario, towers, PLANNING_MARGIN_M)
 

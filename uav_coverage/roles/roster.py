@@ -40,11 +40,21 @@ class Member:
         return (answer := self.answer) is not None and answer.state == SERVING
 
     @property
+    def is_returning(self) -> bool:
+        if self.is_lost or not self.command or self.command.station != NO_STATION:
+            return False
+        return (answer := self.answer) is None or (answer.state != PARKED and self.is_obedient)
+
+    @property
+    def is_obedient(self) -> bool:
+        """Not under someone else's command."""
+        return not self.report or self.report.command <= (
+            self.command.number if self.command else 0
+        )
+
+    @property
     def is_ours(self) -> bool:
-        """Not lost, not recalled, and not under someone else's command."""
-        number = self.command.number if self.command else 0
-        taken = self.report is not None and self.report.command > number
-        return not (self.is_lost or taken or self.order == RECALL)
+        return self.is_obedient and not (self.is_lost or self.order == RECALL)
 
 
 class Roster:
