@@ -24,7 +24,7 @@ setup: .venv/ready
 	@PYTHON='$(PYTHON)' sh scripts/check-machine
 	@echo "Setting up .venv: ROS 2, the messages and the kernels. This takes a few minutes."
 	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[cluster,test,lint]'
+	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[cluster,mavlink,test,lint]'
 	touch $@
 
 clean:

@@ -7,6 +7,7 @@ import re
 import shlex
 import shutil
 import tempfile
+from functools import partial
 from pathlib import Path
 
 from launch import LaunchContext, LaunchDescription
@@ -20,11 +21,21 @@ from launch.actions import (
     Shutdown,
 )
 from launch.event_handlers import OnProcessExit
+from launch.events.process import ProcessExited
 
 from uav_coverage.cli.shared import FLAGS, flag_entry
 from uav_coverage.errors import InputError
 from uav_coverage.graph.domains import lock_domain, parse_domain
-from uav_coverage.graph.processes import RECORDER, mission_processes, node_environment
+from uav_coverage.graph.processes import (
+    FINAL_STATUSES,
+    RECORDER,
+    Part,
+    Process,
+    check_startable,
+    mission_processes,
+    node_environment,
+    node_groups,
+)
 from uav_coverage.loading import mission_scenario
 from uav_coverage.report.folder import claim_for_mission
 from uav_coverage.scenario.text import parse_assignment
@@ -44,7 +55,9 @@ ARGUMENTS = (
     ("target", "", "Coverage at which the map policy stops.", None),
     ("set", "", "Scenario settings, as in 'fleet.size=20 sim.pace=5'.", None),
     ("out", "", "Output folder. Empty: a new one in runs/.", None),
-    ("backend", "sim", "What flies the vehicles.", ["sim"]),
+    ("backend", "", "sim, mavlink or gazebo. Empty: the scenario's, which is sim if unset.", None),
+    ("arm", "false", "Let the mavlink backend start real motors.", BOOLEAN),
+    ("role", "", "Run only these here: ground, fleet, controller, patrol, abs_3, ...", None),
     ("rviz", "false", "Start RViz, and keep the mission up until it is closed.", BOOLEAN),
     ("network", "false", "Let DDS leave this machine.", BOOLEAN),
     ("namespace", "", "Namespace of all nodes and topics.", None),
@@ -64,6 +77,11 @@ def _rviz(context: LaunchContext, environment: dict[str, str]) -> list[Action]:
     return [ExecuteProcess(cmd=command, additional_env=environment, on_exit=Shutdown())]
 
 
+def _end_unless_restarted(process: Process, event: ProcessExited, _: LaunchContext) -> list[Action]:
+    is_restarted = process.restarts and event.returncode not in FINAL_STATUSES
+    return [] if is_restarted else [Shutdown(reason=f"{process.name} has ended")]
+
+
 def _mission(context: LaunchContext) -> list[Action]:
     given = context.launch_configurations
     overrides = [(*parse_assignment(text), "set:=") for text in shlex.split(given["set"])]
@@ -73,8 +91,14 @@ def _mission(context: LaunchContext) -> list[Action]:
     namespace = given["namespace"].strip("/")
     if namespace and not re.fullmatch(r"[A-Za-z_]\w*(/[A-Za-z_]\w*)*", namespace, re.ASCII):
         raise InputError(f"namespace:={namespace}: use letters, digits and _, and no digit first")
-    lock = lock_domain(parse_domain(os.environ.get("ROS_DOMAIN_ID") or "0"))
-    if not (lock or namespace):
+    part = Part(given["role"], given["arm"].lower() == "true")
+    check_startable(scenario, part.role)
+    groups, domain = (
+        node_groups(scenario, part.role),
+        parse_domain(os.environ.get("ROS_DOMAIN_ID") or "0"),
+    )
+    lock = lock_domain(domain) if "world" in groups else None
+    if "world" in groups and not (lock or namespace):
         raise InputError("another mission has this ROS domain; set ROS_DOMAIN_ID, or namespace:=")
     ros = [
         "-p",
@@ -87,11 +111,13 @@ def _mission(context: LaunchContext) -> list[Action]:
 
     scratch = tempfile.TemporaryDirectory(prefix="uav_coverage-")
     context.extend_globals({f"uav_coverage_held_{namespace}": (lock, scratch)})  # until the end
-    folder = claim_for_mission(given["out"] or None, scenario, "ros")
+    folder = (
+        claim_for_mission(given["out"] or None, scenario, "ros") if RECORDER in groups else None
+    )
     environment = node_environment(os.environ, given["network"].lower() == "true")
     actions = _rviz(context, environment) if given["rviz"].lower() == "true" else []
     watching = any(isinstance(action, ExecuteProcess) for action in actions)
-    for process in mission_processes(scenario, folder, Path(scratch.name), namespace, ros):
+    for process in mission_processes(scenario, folder, Path(scratch.name), namespace, ros, part):
         started = ExecuteProcess(
             cmd=process.command,
             name=process.name,
@@ -99,12 +125,13 @@ def _mission(context: LaunchContext) -> list[Action]:
             additional_env=environment,
             output="screen",
             respawn=bool(process.restarts),
+            respawn_delay=0.5,
             sigterm_timeout="300" if process.name == RECORDER else "5",  # it has files to write
         )
         actions.append(started)
         is_needed = process.name != "visualiser" and not (process.name == RECORDER and watching)
-        if is_needed and not process.restarts:
-            end = Shutdown(reason=f"{process.name} has ended")
+        if is_needed:
+            end = partial(_end_unless_restarted, process)
             actions.append(RegisterEventHandler(OnProcessExit(target_action=started, on_exit=end)))
     return actions
 

@@ -26,6 +26,11 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+@pytest.hookimpl(trylast=True)
+def pytest_collection_modifyitems(items):
+    items.sort(key=lambda item: bool(item.get_closest_marker("live")))
+
+
 def pytest_runtest_setup(item):
     if item.get_closest_marker("ros") and not find_spec("rclpy"):
         pytest.skip("rclpy is not installed")

@@ -12,8 +12,8 @@ from helpers import SMALL, set_flags
 PATIENCE_S = 120
 
 
-def wait_until(condition, what, idle=lambda: time.sleep(0.05)):
-    deadline = time.monotonic() + PATIENCE_S
+def wait_until(condition, what, idle=lambda: time.sleep(0.05), patience_s=PATIENCE_S):
+    deadline = time.monotonic() + patience_s
     while not condition():
         assert time.monotonic() < deadline, f"gave up waiting for {what}"
         idle()
@@ -84,8 +84,8 @@ class Outsider:
         )
         return heard
 
-    def until(self, condition, what):
-        wait_until(condition, what, lambda: self._executor.spin_once(0.05))
+    def until(self, condition, what, patience_s=PATIENCE_S):
+        wait_until(condition, what, lambda: self._executor.spin_once(0.05), patience_s)
 
     def call(self, kind, service, **request):
         client = self.node.create_client(kind, service)

@@ -138,6 +138,7 @@ def test_the_formation_term_is_the_laplacian():
     adjacency = 0.01 * np.array(flying().formation.adjacency)
     beacons = np.random.default_rng(0).normal(0, 50, (4, beacon.WIDTH))
     beacons[:, beacon.VEHICLE], beacons[:, beacon.STAMP] = range(4), 0
+    beacons[:, beacon.STATION] = 1
     error = beacons[:, beacon.POSITION] - beacons[:, beacon.GOAL]
     terms = [formation_term(beacons[i], beacons, np.arange(4.0), adjacency[i]) for i in range(4)]
     assert np.array(terms) == pytest.approx((adjacency - np.diag(adjacency.sum(axis=1))) @ error)

@@ -18,10 +18,10 @@ PACKAGE = ROOT / "uav_coverage"
 LAYERS = [
     {"__main__"},
     {"cli"},
-    {"__init__", "api"},
+    {"__init__", "api", "extend"},
     {"nodes"},
     {"direct", "graph", "inspection", "studies", "survey"},
-    {"report"},
+    {"backends", "report"},
     {"sim"},
     {"roles", "loading"},
     {"checks"},
@@ -29,7 +29,7 @@ LAYERS = [
     {"mapping"},
     {"flight", "radio"},
     {"scenario"},
-    {"geo", "files", "machine", "signals"},
+    {"geo", "files", "machine", "plugins", "signals"},
     {"arrays", "errors", "kernels", "msg", "srv", "__version__"},
 ]
 SOURCES = [path for path in PACKAGE.rglob("*.py") if path.parent.name not in ("msg", "srv")]
@@ -70,9 +70,9 @@ def test_there_is_no_import_cycle():
     assert len(list(TopologicalSorter(graph).static_order())) == len(SOURCES)
 
 
-def test_only_nodes_import_ros():
+def test_only_nodes_and_backends_import_ros():
     ros = re.compile(r"rclpy|\w+_msgs|\w+_interfaces|uav_coverage\.(msg|srv)")
-    assert {part_of(p) for p in SOURCES if any(map(ros.match, imports(p)))} == {"nodes"}
+    assert {part_of(p) for p in SOURCES if any(map(ros.match, imports(p)))} == {"nodes", "backends"}
 
 
 def test_roles_cannot_see_the_towers():

@@ -41,18 +41,27 @@ def run_mission(
     network: bool = False,
     watch: Watch | None = None,
     stop: threading.Event | None = None,
+    role: str = "",
+    arm: bool = False,
 ) -> Result:
-    """Fly a mission and write its folder. `watch` is told of progress; `stop` ends it early."""
+    """Fly a mission and write its folder. `watch` is told of progress; `stop` ends it early.
+
+    A `role` without the recorder writes nothing, and its summary is empty.
+    """
     if engine == "ros":
+        from uav_coverage.graph.processes import RECORDER, Part, check_startable, node_groups
         from uav_coverage.graph.supervisor import require_ros, run_graph
 
         require_ros()
-        folder = claim_for_mission(out, scenario, engine)
-        return Result(
-            folder, run_graph(scenario, folder, network, watch, stop or threading.Event())
-        )
+        check_startable(scenario, role)
+        records, stop = RECORDER in node_groups(scenario, role), stop or threading.Event()
+        claimed = claim_for_mission(out, scenario, engine) if records else None
+        summary = run_graph(scenario, claimed, network, watch, stop, Part(role, arm))
+        return Result(claimed or Path(), summary)
     if engine != "direct":
         raise InputError(f"engine: expected ros or direct, got {engine!r}")
+    if role or scenario.is_live:
+        raise InputError("a role, or any backend but sim, needs the ros engine")
     from uav_coverage.report.run_files import write_mission
 
     folder = claim_for_mission(out, scenario, engine)

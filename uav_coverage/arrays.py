@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from enum import IntEnum
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -52,3 +53,10 @@ def shortened(vectors: Floats, limit: float) -> Floats:
 
 def as_vector(values: Floats) -> tuple[float, float, float]:
     return float(values[0]), float(values[1]), float(values[2])
+
+
+def rotated(x: float, y: float, z: float, w: float, vector: Any) -> tuple[float, float, float]:
+    """By a unit quaternion. On plain floats, because it runs twice for each vehicle and step."""
+    a, b, c = vector
+    ta, tb, tc = 2 * (y * c - z * b), 2 * (z * a - x * c), 2 * (x * b - y * a)
+    return a + w * ta + y * tc - z * tb, b + w * tb + z * ta - x * tc, c + w * tc + x * tb - y * ta

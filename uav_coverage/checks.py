@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 
 import numpy as np
 import shapely
@@ -15,12 +16,14 @@ from uav_coverage.geo.grid import MAX_CELLS, filled_values
 from uav_coverage.planning.pads import pads_of, vehicle_numbers
 from uav_coverage.planning.slots import edge_m, slot_spacing_m
 from uav_coverage.planning.trips import trips_of
+from uav_coverage.scenario.backend import MAVLINK
 from uav_coverage.scenario.ground import base_of, demand_of, ground_of
 from uav_coverage.scenario.settings import Scenario
 from uav_coverage.scenario.values import FAR_M
 
 MAX_CANDIDATES = 50_000
 MAX_TOWERS = 200_000
+LEAST_REAL_LAG_S = 0.3
 
 
 def check_flight(scenario: Scenario) -> None:
@@ -57,6 +60,43 @@ def check_mission(scenario: Scenario) -> None:
         )
     pads_of(scenario)
     _check_events(scenario)
+    _check_backend(scenario)
+
+
+def _check_backend(scenario: Scenario) -> None:
+    backend, events, known = scenario.backend, scenario.events, vehicle_numbers(scenario)
+    if not scenario.is_live:
+        if backend.modem:
+            raise InputError("backend.modem needs real vehicles; choose another --backend")
+        return
+    for is_wrong, cause in (
+        (scenario.flight.law != "safe", "flight.law must be safe"),
+        (
+            scenario.vehicle.lag_s < LEAST_REAL_LAG_S,
+            f"vehicle.lag_s must be at least {LEAST_REAL_LAG_S:g}, as with vehicle.profile=quad",
+        ),
+        (
+            events.losses or events.odometry_outages or scenario.wind.impulses,
+            "events.losses, events.odometry_outages and wind.impulses cannot be staged",
+        ),
+        (
+            backend.kind == MAVLINK and not scenario.area.origin_deg,
+            "the mission needs a place on Earth: --area, --towers or area.origin_deg",
+        ),
+    ):
+        if is_wrong:
+            raise InputError(f"under the {backend.kind} backend, {cause}")
+    for count, (name, address) in enumerate(backend.autopilots):
+        if name not in known:
+            raise InputError(f"backend.autopilots: no vehicle {name!r}")
+        for other in backend.autopilots[:count]:
+            if name == other.vehicle or (address == other.address and _is_remote(address)):
+                raise InputError(f"backend.autopilots: {name} at {address} repeats an earlier item")
+
+
+def _is_remote(address: str) -> bool:
+    """The others may well be the same on each vehicle's own computer."""
+    return not re.match(r"/dev/|udpin:|\w+:(127\.|localhost:)", address)
 
 
 def _check_events(scenario: Scenario) -> None:

@@ -12,6 +12,7 @@ from uav_coverage.errors import InputError
 from uav_coverage.files import read_text
 from uav_coverage.formats.areas import with_outline
 from uav_coverage.formats.geodata import with_files_read
+from uav_coverage.scenario.backend import REAL_VEHICLES, SIM
 from uav_coverage.scenario.settings import Scenario
 from uav_coverage.scenario.text import Entry, Settings, checked, parse_settings, with_settings
 from uav_coverage.scenario.values import suggestion
@@ -53,7 +54,9 @@ def _settings_of(overrides: Iterable[Entry]) -> Settings:
 
 def _applied(layers: Sequence[Settings], name: str) -> Scenario:
     """The layers in turn, with the defaults that depend on what else has been set."""
-    scenario = Scenario(name=name)
+    scenario, kinds = Scenario(name=name), [layer.get("backend.kind") for layer in layers]
+    if next(filter(None, reversed(kinds)), SIM) != SIM:
+        scenario = with_settings(scenario, REAL_VEHICLES)
     for settings in layers:
         has_map = settings.get("radio.map_file") or settings.get("radio.map_grid")
         if has_map and scenario.radio.profile == "paper":

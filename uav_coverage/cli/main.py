@@ -65,15 +65,20 @@ def _add_inputs(parser: argparse.ArgumentParser) -> None:
     _add_reading(parser, "the towers")
 
 
-def _add_run(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument
-    add(
+def _add_scenario(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
         "scenario",
         nargs="?",
         default="sparse",
         metavar="SCENARIO",
-        help="a YAML file, or sparse (the default), regular, district, urban, disaster or five_swarms",
+        help="a YAML file, or sparse (the default), regular, district, urban, disaster, field "
+        "or five_swarms",
     )
+
+
+def _add_run(parser: argparse.ArgumentParser) -> None:
+    _add_scenario(parser)
+    add = parser.add_argument
     add(
         "--engine",
         choices=("ros", "direct"),
@@ -86,11 +91,21 @@ def _add_run(parser: argparse.ArgumentParser) -> None:
         help="online or offline (the paper's rule), or map (fewer drones)",
     )
     _add_inputs(parser)
+    add("--backend", metavar="NAME", help="what flies the vehicles: sim (default), mavlink, gazebo")
+    add("--arm", action="store_true", help="let the mavlink backend start real motors")
+    role = "run only these here: ground, fleet, controller, patrol, abs_3, ..., with commas between"
+    add("--role", default="", metavar="NAMES", help=role)
     add(
         "--network",
         action="store_true",
         help="let DDS leave this machine; anyone there can command the fleet",
     )
+    _add_shared(parser)
+
+
+def _add_gazebo(parser: argparse.ArgumentParser) -> None:
+    _add_scenario(parser)
+    _add_inputs(parser)
     _add_shared(parser)
 
 
@@ -153,6 +168,7 @@ def build_parser() -> argparse.ArgumentParser:
         ("study", "run Monte Carlo experiments, without flight", _add_study),
         ("survey", "map measured signal logs, and plan ABSs for their holes", _add_survey),
         ("inspect", "say what is understood of a file", _add_inspect),
+        ("gazebo", "write a scenario's Gazebo world and bridge config", _add_gazebo),
     ):
         add_arguments(commands.add_parser(name, help=purpose, description=purpose))
     return parser

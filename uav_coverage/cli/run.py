@@ -32,6 +32,10 @@ def execute(arguments: argparse.Namespace) -> bool:
             network=arguments.network,
             watch=lambda glance: show(glance.in_words(), glance.share()),
             stop=stop,
+            role=arguments.role,
+            arm=arguments.arm,
         )
+    if not summary:
+        return True
     print_result(mission_cards(summary, scenario), notices(summary, scenario), folder)
     return bool(summary["complete"])

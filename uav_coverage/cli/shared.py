@@ -22,6 +22,7 @@ LOG_PERIOD_S = 10.0
 FLAGS = {
     "policy": "policy",
     "seed": "seed",
+    "backend": "backend.kind",
     "towers": "towers.file",
     "area": "area.file",
     "radio-map": "radio.map_file",

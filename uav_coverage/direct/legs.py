@@ -14,8 +14,8 @@ from uav_coverage.flight.timing import flight_time_s
 from uav_coverage.scenario.settings import Scenario
 from uav_coverage.sim.pacing import Pacer
 from uav_coverage.sim.record import Record
+from uav_coverage.sim.referee import COMPLETE, out_of_time
 from uav_coverage.sim.sky import Sky, Snapshot
-from uav_coverage.sim.world import COMPLETE, out_of_time
 
 LINGER_S = 10.0
 """Vehicles that have been within reach of their goals this long need not come to rest."""

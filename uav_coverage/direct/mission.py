@@ -13,7 +13,8 @@ from uav_coverage.roles.messages import Message
 from uav_coverage.scenario.settings import Scenario
 from uav_coverage.sim.pacing import Pacer
 from uav_coverage.sim.record import Record
-from uav_coverage.sim.world import INTERRUPTED, World
+from uav_coverage.sim.referee import INTERRUPTED
+from uav_coverage.sim.world import World
 
 
 def fly_mission(

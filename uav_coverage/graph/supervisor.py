@@ -5,7 +5,9 @@ from __future__ import annotations
 import json
 import logging
 import os
+import re
 import signal
+import socket
 import subprocess
 import tempfile
 import threading
@@ -16,10 +18,12 @@ from pathlib import Path
 from typing import Any
 
 from uav_coverage.errors import EngineError
-from uav_coverage.graph.domains import claim_domain
+from uav_coverage.graph.domains import claim_domain, parse_domain
 from uav_coverage.graph.processes import (
+    FINAL_STATUSES,
     PROGRESS_FILE,
     RECORDER,
+    Part,
     mission_processes,
     node_environment,
 )
@@ -50,23 +54,34 @@ def require_ros() -> None:
 
 def run_graph(
     scenario: Scenario,
-    out: Path,
+    out: Path | None,
     network: bool,
     watch: Callable[[Glance], None] | None,
     stop: threading.Event,
+    part: Part,
 ) -> dict[str, Any]:
-    """Returns the summary that the recorder wrote."""
-    domain, lock = claim_domain(os.environ.get("ROS_DOMAIN_ID"))
+    """Returns the summary that the recorder wrote into `out`; nothing if that runs elsewhere."""
+    if part.role:  # the other machines have to find it
+        domain, lock = parse_domain(os.environ.get("ROS_DOMAIN_ID") or "0"), socket.socket()
+    else:
+        domain, lock = claim_domain(os.environ.get("ROS_DOMAIN_ID"))
     log.info("To listen in: export ROS_DOMAIN_ID=%d", domain)
     children: Children = {}
     with lock, tempfile.TemporaryDirectory(prefix="uav_coverage-") as name:
         scratch = Path(name)
-        environment = {**os.environ, **node_environment(os.environ, network)}
-        environment.update(ROS_DOMAIN_ID=str(domain), ROS_LOG_DIR=name)
-        processes = {process.name: process for process in mission_processes(scenario, out, scratch)}
+        environment = {**os.environ, "ROS_DOMAIN_ID": str(domain), "ROS_LOG_DIR": name}
+        environment.update(node_environment(environment, network))
+        processes = {p.name: p for p in mission_processes(scenario, out, scratch, part=part)}
+        warnings = _Warnings(scratch)
+
+        def look() -> None:
+            if watch and (glance := _progress(scratch).get("glance")):
+                watch(Glance(*glance))
+            if scenario.is_live:
+                warnings.relay()
 
         def start(name: str) -> None:
-            with (scratch / f"{name}.out").open("wb") as output:
+            with (scratch / f"{name}.out").open("ab") as output:
                 children[name] = subprocess.Popen(
                     processes[name].command,
                     stdin=subprocess.DEVNULL,
@@ -82,8 +97,8 @@ def run_graph(
             for process in processes:
                 start(process)
             restarts = {name: process.restarts for name, process in processes.items()}
-            while (first_out := _watch(children, scratch, watch, stop)) and restarts[first_out]:
-                if (status := children[first_out].returncode) == 0:
+            while (first_out := _watch(children, look, stop)) and restarts[first_out]:
+                if (status := children[first_out].returncode) in FINAL_STATUSES:
                     break
                 restarts[first_out] -= 1
                 log.warning(
@@ -93,7 +108,9 @@ def run_graph(
         finally:
             _end(children, scratch)
         written = _progress(scratch).get("written")
-        if written and first_out in (RECORDER, None) and not children[RECORDER].returncode:
+        if not out and not (first_out and children[first_out].returncode):
+            return {}
+        if out and written and first_out in (RECORDER, None) and not children[RECORDER].returncode:
             return dict(json.loads((out / SUMMARY).read_bytes()))
         culprit = first_out or RECORDER
         last_words = (
@@ -113,13 +130,27 @@ def _progress(scratch: Path) -> dict[str, Any]:
         return {}
 
 
-def _watch(
-    children: Children, scratch: Path, watch: Callable[[Glance], None] | None, stop: threading.Event
-) -> str | None:
+class _Warnings:
+    """Passes on what the nodes warn of, for someone who stands beside real vehicles."""
+
+    def __init__(self, scratch: Path) -> None:
+        self._scratch, self._read = scratch, dict[Path, int]()
+
+    def relay(self) -> None:
+        for path in self._scratch.glob("*.out"):
+            with path.open("rb") as file:
+                file.seek(self._read.get(path, 0))
+                lines = file.read().rpartition(b"\n")[0]
+            self._read[path] = self._read.get(path, 0) + len(lines)
+            pattern = r"^\[WARN\] \S+ \[(\w+)[\w.]*\]: (.*)"
+            for name, warning in re.findall(pattern, lines.decode(errors="replace"), re.MULTILINE):
+                log.warning("%s: %s", name, warning)
+
+
+def _watch(children: Children, look: Callable[[], None], stop: threading.Event) -> str | None:
     """Until a process ends, whose name it returns, or until asked to stop."""
     while not stop.wait(POLL_S):
-        if watch and (glance := _progress(scratch).get("glance")):
-            watch(Glance(*glance))
+        look()
         for name, child in children.items():
             if child.poll() is not None and name != "visualiser":  # the mission does not need it
                 return name

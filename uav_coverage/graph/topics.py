@@ -35,6 +35,8 @@ SETPOINT = "setpoint"
 BEACON = "beacon"
 NEIGHBOURS = "neighbours"
 BATTERY = "battery"
+SIGNAL = "signal"
+AIR = "air"
 
 REQUEST_STATION = "request_station"
 CLICKED_POINT = "clicked_point"

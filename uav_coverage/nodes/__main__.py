@@ -16,13 +16,16 @@ def main(argv: list[str]) -> int:
     parser.add_argument("names", nargs="+", metavar="NAME", help=names)
     parser.add_argument("--namespace", default="", help="of the whole mission")
     parser.add_argument("--parent", type=int, metavar="PID", help="end when this parent does")
+    parser.add_argument("--leave", action="store_true", help="end when the run is over")
+    parser.add_argument("--batch", action="store_true", help="prefer throughput to latency")
     arguments = parser.parse_args(argv[:split])
     namespace = "/" + arguments.namespace.strip("/")
     with stop_on_signals() as stop:
-        from uav_coverage.nodes.process import run_nodes
+        from uav_coverage.nodes.process import Options, run_nodes
 
+        options = Options(namespace, arguments.parent, arguments.leave, arguments.batch)
         try:
-            run_nodes(arguments.names, namespace, argv[split:], stop, arguments.parent)
+            run_nodes(arguments.names, argv[split:], stop, options)
         except (InputError, EngineError) as error:
             print(error, file=sys.stderr)
             return 2 if isinstance(error, InputError) else 1

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from functools import partial
 from typing import Any
 
@@ -18,7 +17,7 @@ from uav_coverage.flight.dynamics import attitude
 from uav_coverage.graph import topics
 from uav_coverage.nodes import qos
 from uav_coverage.nodes.base import MissionNode
-from uav_coverage.nodes.convert import fill_odometry, header, nanoseconds, packed
+from uav_coverage.nodes.convert import battery_state, fill_odometry, header, nanoseconds, packed
 from uav_coverage.planning.pads import vehicle_count, vehicle_numbers
 from uav_coverage.sim.sky import Sensing
 
@@ -34,16 +33,6 @@ class Airframes:
         variance = node.scenario.vehicle.position_noise_m**2 / 3
         self._odometry.pose.covariance[[0, 7, 14]] = variance
         self._outlets, self._batteries = {}, {}
-        self._battery = BatteryState(header=self._odometry.header, present=True)
-        for unknown in (
-            "voltage",
-            "temperature",
-            "current",
-            "charge",
-            "capacity",
-            "design_capacity",
-        ):
-            setattr(self._battery, unknown, math.nan)
         for name, vehicle in vehicle_numbers(node.scenario).items():
             self._outlets[vehicle] = (
                 name,
@@ -72,13 +61,6 @@ class Airframes:
             self.beacons[vehicle] = message.values
             self.awaited.discard((vehicle, topics.BEACON))
 
-    def _publish_battery(self, vehicle: int, charge: float, is_aloft: bool) -> None:
-        on_pad = "FULL" if charge == 1 else "CHARGING"
-        status = f"POWER_SUPPLY_STATUS_{'DISCHARGING' if is_aloft else on_pad}"
-        self._battery.percentage = charge
-        self._battery.power_supply_status = getattr(BatteryState, status)
-        self._batteries[vehicle].publish(self._battery)
-
     def publish(self, stamp: Time, sensing: Sensing, thrust: Floats) -> None:
         odometry, heard, vehicles = self._odometry, self._heard, sensing.vehicles.tolist()
         odometry.header.stamp = heard.stamp = stamp
@@ -95,7 +77,10 @@ class Airframes:
             fill_odometry(odometry, name, position, velocity, turn)
             heard.values = packed(sensing.heard.by(listener))
             if sensing.charge is not None:
-                self._publish_battery(vehicle, float(sensing.charge[listener]), position[2] > 0)
+                state = battery_state(
+                    self._time_ns / 1e9, sensing.charge[listener], position[2] > 0
+                )
+                self._batteries[vehicle].publish(state)
             if sensing.has_fix is None or sensing.has_fix[listener]:
                 odometries.publish(odometry)
             neighbours.publish(heard)

@@ -25,8 +25,11 @@ from uav_coverage.roles.messages import (
     Probe,
     Telemetry,
 )
+from uav_coverage.scenario.settings import Scenario
 from uav_coverage.sim.sky import Snapshot
 
+NOT_STARTED = -1
+"""The step, while real vehicles get ready."""
 _COLUMN = {kind: column for column, kind in enumerate(SHARED)}
 _AHEAD_NS = 150 * 10**9
 _load_once = lru_cache(maxsize=1)(load_scenario)
@@ -49,6 +52,16 @@ class Call(NamedTuple):
     vehicles: frozenset[int]
     due: Sequence[int]
     ending: str
+    blind: Sequence[int] = ()
+    """The vehicles that get no odometry."""
+    ended_s: float = math.inf
+
+
+def scenario_for(name: str, namespace: str) -> Scenario:
+    """That of a node which is yet to be made."""
+    node = MissionNode(name, namespace=namespace)
+    node.destroy_node()
+    return node.scenario
 
 
 def qos_of(kind: type, reading: bool = False) -> Any:
@@ -148,10 +161,10 @@ class MissionNode(Node):
 
 
 class SteppedNode(MissionNode):
-    """A node that acts once in each step of the lockstep."""
+    """A node that acts once in each control step."""
 
     def is_called(self, call: Call) -> bool:
-        return not call.ending
+        return self.scenario.is_live or not call.ending
 
     def is_ready(self, call: Call) -> bool:
         """Whether it has its own inputs. The lockstep looks after its mail."""
@@ -162,6 +175,9 @@ class SteppedNode(MissionNode):
 
     def act(self, call: Call) -> None:
         raise NotImplementedError
+
+    def wind_up(self, ending: str, ended_s: float) -> None:
+        """Real vehicles have landed, or will not."""
 
     def abandon(self, reason: str) -> None:
         """The lockstep has broken down."""

@@ -64,6 +64,8 @@ class ControllerNode(SteppedNode):
 
     def act(self, call: Call) -> None:
         controller, journal = self._controller, self._journal
+        if call.ending:
+            controller.wind_up()
         if journal and journal.time_s == call.time_s:
             controller.announce_again()  # it died in this very step, perhaps before it had spoken
         outbox = controller.step(call.time_s, self.take_mail(call.time_ns))

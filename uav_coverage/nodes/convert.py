@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from array import array
 from collections.abc import Sequence
 from typing import Any
@@ -9,10 +10,11 @@ from typing import Any
 import numpy as np
 from builtin_interfaces.msg import Time
 from geometry_msgs.msg import Point
+from sensor_msgs.msg import BatteryState
 from std_msgs.msg import Header
 
 from uav_coverage import msg
-from uav_coverage.arrays import Floats
+from uav_coverage.arrays import Floats, rotated
 from uav_coverage.flight import beacon
 from uav_coverage.graph.topics import FRAME
 from uav_coverage.roles.messages import Estimate, Gateways, Plan
@@ -43,6 +45,27 @@ def packed(values: Any) -> Any:
 
 def beacon_rows(message: Any) -> Floats:
     return np.frombuffer(message.values).reshape(-1, beacon.WIDTH)
+
+
+def sound_beacons(message: Any, vehicles: int) -> Floats:
+    """From a topic that others may write to."""
+    if len(message.values) % beacon.WIDTH:
+        return np.zeros((0, beacon.WIDTH))
+    rows = beacon_rows(message)
+    sender = rows[:, beacon.VEHICLE]
+    return rows[np.isfinite(rows).all(axis=1) & (sender >= 0) & (sender < vehicles)]
+
+
+def battery_state(time_s: float, charge: float, is_aloft: bool) -> BatteryState:
+    status = "DISCHARGING" if is_aloft else "FULL" if charge == 1 else "CHARGING"
+    unknown = "voltage", "temperature", "current", "charge", "capacity", "design_capacity"
+    return BatteryState(
+        header=header(time_s),
+        present=True,
+        percentage=float(charge),
+        power_supply_status=getattr(BatteryState, f"POWER_SUPPLY_STATUS_{status}"),
+        **dict.fromkeys(unknown, math.nan),
+    )
 
 
 def ros_type(kind: type) -> Any:
@@ -91,10 +114,3 @@ def fill_odometry(
     at.x, at.y, at.z = position
     turn.x, turn.y, turn.z, turn.w = x, y, z, w = quaternion
     twist.x, twist.y, twist.z = rotated(-x, -y, -z, w, velocity)
-
-
-def rotated(x: float, y: float, z: float, w: float, vector: Any) -> tuple[float, float, float]:
-    """By a unit quaternion. On plain floats, because it runs twice for each vehicle and step."""
-    a, b, c = vector
-    ta, tb, tc = 2 * (y * c - z * b), 2 * (z * a - x * c), 2 * (x * b - y * a)
-    return a + w * ta + y * tc - z * tb, b + w * tb + z * ta - x * tc, c + w * tc + x * tb - y * ta

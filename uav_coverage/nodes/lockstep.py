@@ -12,6 +12,7 @@ from uav_coverage.graph import topics
 from uav_coverage.nodes import qos
 from uav_coverage.nodes.base import Call, MissionNode, SteppedNode
 from uav_coverage.nodes.convert import nanoseconds
+from uav_coverage.sim.events import without_fix
 
 REJOIN_S = 4.0
 """A process that starts in mid-mission waits this long for the topics' histories."""
@@ -32,6 +33,10 @@ class Follower:
         self._waiting: deque[SteppedNode] | None = None
         self._heard_at = self._until = time.monotonic()
 
+    @property
+    def is_over(self) -> bool:
+        return bool(self._call and self._call.ending)
+
     def _on_step(self, step: Any) -> None:
         if self._call and (self._call.step, self._call.ending) == (step.step, step.ending):
             if not step.ending:
@@ -42,18 +47,21 @@ class Follower:
         self._until = self._heard_at + (REJOIN_S if is_rejoining else mail_patience_s(self._host))
         time_s = step.step / self._host.scenario.flight.rate_hz
         vehicles = frozenset(step.vehicles)
+        blind = without_fix(self._host.scenario, time_s)
         self._call = call = Call(
-            step.step, time_s, nanoseconds(step.stamp), vehicles, step.due, step.ending
+            step.step, time_s, nanoseconds(step.stamp), vehicles, step.due, step.ending, blind
         )
         self._waiting = deque(node for node in self._nodes if node.is_called(call))
         for node in set(self._nodes).difference(self._waiting) if is_rejoining else ():
             node.settle(call.due)
 
-    def advance(self) -> None:
-        """Call this after every message."""
-        waiting, call = self._waiting, self._call
-        if waiting is None or call is None:
-            return
+    def advance(self) -> float:
+        """Call this after every message. Returns how soon it wants to be called again."""
+        if self._waiting is not None and self._call is not None:
+            self._act(self._waiting, self._call)
+        return 1.0
+
+    def _act(self, waiting: deque[SteppedNode], call: Call) -> None:
         while waiting:
             node = waiting[0]
             if not (node.is_ready(call) and self._has_mail(node, call)):

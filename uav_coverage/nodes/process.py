@@ -6,9 +6,10 @@ import gc
 import os
 import threading
 import time
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from typing import Any
+from importlib import import_module
+from typing import Any, NamedTuple
 
 import rclpy
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
@@ -17,7 +18,7 @@ from rclpy.signals import SignalHandlerOptions
 
 from uav_coverage.graph import topics
 from uav_coverage.nodes import qos
-from uav_coverage.nodes.base import MissionNode, SteppedNode
+from uav_coverage.nodes.base import MissionNode, SteppedNode, scenario_for
 from uav_coverage.nodes.lockstep import Follower
 
 HOUSEKEEPING_S = 0.1
@@ -26,27 +27,40 @@ NOTICE_S = 10.0
 """How long a warning stays a node's status."""
 
 
-def _make(label: str, namespace: str) -> MissionNode:
+class Options(NamedTuple):
+    namespace: str
+    parent: int | None
+    """The process ends when this one does."""
+    leaves: bool
+    """It also ends once the run is over."""
+    is_batch: bool
+
+
+def _make(label: str, namespace: str) -> Iterator[MissionNode]:
     # Each process imports only what it runs.
-    if label == "world":
-        from uav_coverage.nodes.world import WorldNode
+    def made(module: str, kind: str, *arguments: str) -> MissionNode:
+        return getattr(import_module(f"{__package__}.{module}"), kind)(*arguments, namespace)
 
-        return WorldNode(namespace)
-    if label == "controller":
-        from uav_coverage.nodes.controller import ControllerNode
+    if label == "world" and scenario_for(label, namespace).is_live:
+        yield made("ground", "GroundNode")
+    elif label in ("world", "controller", "recorder", "visualiser"):
+        yield made(label, f"{label.title()}Node")
+    else:
+        yield (vehicle := made("vehicle", "VehicleNode", label))
+        if vehicle.scenario.is_live:
+            yield made("onboard", "AirframeNode", label)
+            if label.startswith("patrol"):
+                yield made("onboard", "ReceiverNode", label)
 
-        return ControllerNode(namespace)
-    if label == "recorder":
-        from uav_coverage.nodes.recorder import RecorderNode
 
-        return RecorderNode(namespace)
-    if label == "visualiser":
-        from uav_coverage.nodes.visualiser import VisualiserNode
+def _stepper(nodes: Sequence[MissionNode]) -> Any:
+    if not (stepped := [node for node in nodes if isinstance(node, SteppedNode)]):
+        return None
+    if not nodes[0].scenario.is_live:
+        return Follower(stepped)
+    from uav_coverage.nodes.metronome import Metronome
 
-        return VisualiserNode(namespace)
-    from uav_coverage.nodes.vehicle import VehicleNode
-
-    return VehicleNode(label, namespace)
+    return Metronome(nodes)
 
 
 def _executor() -> Any:
@@ -80,30 +94,29 @@ def _diagnostics(nodes: Sequence[MissionNode]) -> DiagnosticArray:
     return report
 
 
-def _spin(nodes: Sequence[MissionNode], stop: threading.Event, parent: int | None) -> None:
+def _spin(nodes: Sequence[MissionNode], stop: threading.Event, options: Options) -> None:
     executor = _executor()
-    stepped = [node for node in nodes if isinstance(node, SteppedNode)]
-    follower = Follower(stepped) if stepped else None
+    stepper = _stepper(nodes)
     polled = [node for node in nodes if type(node).poll is not MissionNode.poll]
     diagnostics = nodes[0].create_publisher(DiagnosticArray, topics.DIAGNOSTICS, qos.PERIODIC)
     for node in nodes:
         executor.add_node(node)
     gc.freeze()  # spares the collector the nodes' many long-lived objects
-    housekeeping_at = diagnostics_at = 0.0
+    housekeeping_at = diagnostics_at = wait_s = 0.0
     try:
         while not stop.is_set():
             now = time.monotonic()
-            executor.spin_once(
-                max(min([HOUSEKEEPING_S, *(node.poll(now) for node in polled)]), 0.0)
-            )
-            if follower:
-                follower.advance()
+            waits_s = [HOUSEKEEPING_S, wait_s, *(node.poll(now) for node in polled)]
+            executor.spin_once(max(min(waits_s), 0.0))
+            wait_s = stepper.advance() if stepper else HOUSEKEEPING_S
             if now < housekeeping_at:
                 continue
             housekeeping_at = now + HOUSEKEEPING_S
-            if follower:
-                follower.check(now)
-            if any(node.finished for node in nodes) or parent not in (None, os.getppid()):
+            if stepper:
+                stepper.check(now)
+                if options.leaves and stepper.is_over:
+                    return
+            if any(node.finished for node in nodes) or options.parent not in (None, os.getppid()):
                 return
             if now >= diagnostics_at and diagnostics.get_subscription_count():
                 diagnostics_at = now + DIAGNOSTICS_PERIOD_S
@@ -122,20 +135,18 @@ def _prefer_throughput() -> None:
 
 
 def run_nodes(
-    labels: Sequence[str],
-    namespace: str,
-    ros_arguments: Sequence[str],
-    stop: threading.Event,
-    parent: int | None,
+    labels: Sequence[str], ros_arguments: Sequence[str], stop: threading.Event, options: Options
 ) -> None:
-    _prefer_throughput()  # before DDS starts its threads, which inherit it
+    if options.is_batch:
+        _prefer_throughput()  # before DDS starts its threads, which inherit it
     rclpy.init(
         args=["uav_coverage", *ros_arguments], signal_handler_options=SignalHandlerOptions.NO
     )
     nodes: list[MissionNode] = []
     try:
-        nodes.extend(_make(label, namespace) for label in labels)
-        _spin(nodes, stop, parent)
+        for label in labels:
+            nodes.extend(_make(label, options.namespace))
+        _spin(nodes, stop, options)
     finally:
         for node in nodes:
             node.destroy_node()

@@ -25,3 +25,5 @@ LATEST = _latched(1)
 """A state, of which only the newest matters."""
 PERIODIC = QoSProfile(depth=10)
 """The clock and diagnostics: the next one replaces any that was missed."""
+BROADCAST = QoSProfile(depth=200, reliability=ReliabilityPolicy.BEST_EFFORT)
+"""Beacons and readings over a real radio, where a late one is worse than none."""

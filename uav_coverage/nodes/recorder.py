@@ -70,9 +70,14 @@ class RecorderNode(SteppedNode):
         return call.time_ns + bool(call.ending)
 
     def act(self, call: Call) -> None:
+        self.record.ended_s = call.ended_s
         self._note(call.time_ns)
-        if call.ending:
+        if call.ending and not self.scenario.is_live:
             self.abandon(call.ending)
+
+    def wind_up(self, ending: str, ended_s: float) -> None:
+        self.record.ended_s = ended_s
+        self.abandon(ending)
 
     def abandon(self, reason: str) -> None:
         self.record.ending, self.finished = reason, True

@@ -11,7 +11,7 @@ from nav_msgs.msg import Odometry
 from sensor_msgs.msg import BatteryState
 
 from uav_coverage import msg
-from uav_coverage.arrays import Floats
+from uav_coverage.arrays import Floats, rotated
 from uav_coverage.errors import InputError
 from uav_coverage.flight import beacon
 from uav_coverage.flight.memory import heard_by_one
@@ -19,7 +19,7 @@ from uav_coverage.flight.pilot import Senses
 from uav_coverage.graph import topics
 from uav_coverage.nodes import qos
 from uav_coverage.nodes.base import Call, Health, SteppedNode
-from uav_coverage.nodes.convert import beacon_rows, header, nanoseconds, packed, rotated
+from uav_coverage.nodes.convert import beacon_rows, header, nanoseconds, packed
 from uav_coverage.planning.pads import abs_vehicles, vehicle_numbers
 from uav_coverage.roles.crew import Crew
 from uav_coverage.roles.messages import (
@@ -32,7 +32,6 @@ from uav_coverage.roles.messages import (
     Status,
     Telemetry,
 )
-from uav_coverage.sim.events import without_fix
 from uav_coverage.sim.sky import to_resolution
 from uav_coverage.sim.world import is_waking_step
 
@@ -89,9 +88,7 @@ class VehicleNode(SteppedNode):
             and self._charge_ns != now
         ):
             return False
-        return self._heard_ns == now and (
-            self._odometry_ns == now or self._vehicle in without_fix(scenario, call.time_s)
-        )
+        return self._heard_ns == now and (self._odometry_ns == now or self._vehicle in call.blind)
 
     def act(self, call: Call) -> None:
         pose, twist = self._odometry.pose.pose, self._odometry.twist.twist.linear

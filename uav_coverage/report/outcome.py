@@ -17,8 +17,8 @@ from uav_coverage.report.upkeep import planned_coverage, upkeep_summary
 from uav_coverage.roles.messages import RELEASED, Station
 from uav_coverage.scenario.ground import demand_of
 from uav_coverage.sim.record import Record, Tracks
+from uav_coverage.sim.referee import COMPLETE
 from uav_coverage.sim.service import Service
-from uav_coverage.sim.world import COMPLETE
 
 FORMAT = 1
 """Of a run folder. It is written to `summary.json`."""
@@ -83,6 +83,16 @@ def flight_summary(record: Record, tracks: Tracks) -> Summary:
         "vehicles": len(tracks.vehicles),
         "arrived": int((~away[-1]).sum()),
         "arrival_s": float(tracks.time_s[since]) if since < len(away) else None,
+    }
+
+
+def live_summary(record: Record, whole: Tracks) -> Summary:
+    """What the flight home adds."""
+    has_landed = whole.time_s[-1] > record.ended_s and not whole.position[-1, :, 2].any()
+    return {
+        "backend": record.scenario.backend.kind,
+        "min_separation_m": _finite(whole.separation_m.min()),
+        "landed_s": float(whole.time_s[-1]) if has_landed else None,
     }
 
 

@@ -108,7 +108,7 @@ def mission_page(record: Record, tracks: Tracks, outcome: Outcome) -> str:
             f"{scenario.radio.swarm} swarms",
             f"{scenario.flight.law} law",
             f"seed {scenario.seed}",
-            f"{record.engine} engine",
+            f"{scenario.backend.kind} backend" if scenario.is_live else f"{record.engine} engine",
         ],
         cards=mission_cards(outcome.summary, scenario),
         notices=notices(outcome.summary, scenario),

@@ -15,7 +15,13 @@ from uav_coverage.patrol.route import route_of, stretch_of
 from uav_coverage.planning.pads import pads_of, patrol_vehicles, vehicle_name
 from uav_coverage.report.exports import Sortie, exported, station_feature
 from uav_coverage.report.folder import REPORT, Content, fill_run
-from uav_coverage.report.outcome import Outcome, Summary, flight_summary, mission_outcome
+from uav_coverage.report.outcome import (
+    Outcome,
+    Summary,
+    flight_summary,
+    live_summary,
+    mission_outcome,
+)
 from uav_coverage.report.page import flight_page, mission_page
 from uav_coverage.scenario.text import to_yaml
 from uav_coverage.sim.record import Record, Tracks
@@ -24,15 +30,18 @@ from uav_coverage.sim.record import Record, Tracks
 def write_mission(
     record: Record, folder: Path, bag: Mapping[str, Content] | None = None
 ) -> Summary:
-    tracks = record.tracks()
+    whole = record.tracks()
+    tracks = whole.until(record.ended_s)
     outcome = mission_outcome(record, tracks)
+    if record.scenario.is_live:
+        outcome.summary.update(live_summary(record, whole))
     contents: dict[str, Content] = {
         "scenario.yaml": [to_yaml(record.scenario)],
         "towers.csv": _towers(outcome),
         "checkpoints.csv": _checkpoints(record),
         "stations.csv": _stations(outcome, tracks),
         "slots.csv": _slots(record),
-        "tracks.csv": _tracks(tracks),
+        "tracks.csv": _tracks(whole),
         REPORT: [mission_page(record, tracks, outcome)],
     }
     if record.estimate is not None:

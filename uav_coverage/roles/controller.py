@@ -10,7 +10,7 @@ import numpy as np
 
 from uav_coverage.flight.beacon import PARKED
 from uav_coverage.patrol.route import route_of
-from uav_coverage.planning.pads import vehicle_numbers
+from uav_coverage.planning.pads import vehicle_name, vehicle_numbers
 from uav_coverage.roles.link import CONTROLLER, REPORT_PERIOD_S, SOON_S, Inbox
 from uav_coverage.roles.map_policy import MapPolicy
 from uav_coverage.roles.messages import (
@@ -69,6 +69,12 @@ class Controller:
     def ask(self, request: Order | WantedStation) -> None:
         """It takes effect in the next step."""
         self._asked.append(request)
+
+    def wind_up(self) -> None:
+        """The mission is over: recall all that the operator does not hold."""
+        free = [number for number, member in self.roster.members.items() if not member.order]
+        if names := tuple(vehicle_name(self._scenario, number) for number in free):
+            self.ask(Order(0, RECALL, names))
 
     def announce_again(self) -> None:
         """Every station, in the next step. Commands that went astray are repeated in any case."""

@@ -165,7 +165,8 @@ class Duty:
         return approach_m(self._scenario)
 
     def _come_home(self) -> list[Message]:
-        if self._pilots.settled[self._row]:
+        is_down = len(self._way_home) == 1 and self._now.position[2] <= 0  # perhaps beside its pad
+        if self._pilots.settled[self._row] or is_down:
             del self._way_home[0]
             if self._way_home:
                 self._fly(Task(self._way_home[0]))

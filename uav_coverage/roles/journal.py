@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import hashlib
 import json
 import os
 from collections.abc import Mapping
@@ -12,7 +11,7 @@ from typing import Any
 
 from uav_coverage.errors import EngineError, InputError
 from uav_coverage.scenario.settings import Scenario
-from uav_coverage.scenario.text import without_added_defaults
+from uav_coverage.scenario.text import digest
 
 FORMAT = 1
 _MARK = "uav_coverage controller journal"
@@ -27,9 +26,7 @@ class ControllerJournal:
         self._path = path
         self.state: dict[str, Any] = {}
         """Empty for a new mission."""
-        self.time_s = -1.0
-        settings = {**without_added_defaults(scenario), "sim": None}
-        mission = hashlib.sha256(json.dumps(settings).encode()).hexdigest()[:24]
+        self.time_s, mission = -1.0, digest(scenario)
         try:
             with path.open("a+b") as file:
                 file.seek(0)

@@ -37,11 +37,11 @@ class Inbox:
 
     As under DDS, a lost packet is sent again, and those behind it wait. Telemetry and heartbeats
     are simply lost, since the next one replaces them. Chance depends on the seed, the two ends
-    and the time of sending alone, so every engine sees the same.
+    and the time of sending alone, so every engine sees the same. A real link brings its own.
     """
 
     def __init__(self, scenario: Scenario, receiver: int) -> None:
-        self._delay_s, self._loss = delay_and_loss(scenario)
+        self._delay_s, self._loss = (0.0, 0.0) if scenario.is_live else delay_and_loss(scenario)
         self._outages, self._key = (
             sorted(scenario.events.control_outages),
             (scenario.seed, receiver),

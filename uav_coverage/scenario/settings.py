@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 
 from uav_coverage.scenario.aircraft import Airspace, Fleet, Flight, Formation, Link, Vehicle, Wind
+from uav_coverage.scenario.backend import SIM, Backend
 from uav_coverage.scenario.operations import Backhaul, Energy, Events
 from uav_coverage.scenario.place import Area, Demand, Failures, Radio, Towers
 from uav_coverage.scenario.values import (
@@ -79,7 +80,11 @@ class Map:
 class Sim:
     """How the simulation runs."""
 
-    pace: float = setting(0, Number(0, 1e6), "Simulated seconds per real second; 0 is flat out.")
+    pace: float = setting(
+        0,
+        Number(0, 1e6),
+        "Simulated seconds per real second; 0 is flat out, or 1 under another backend.",
+    )
     time_limit_s: float | None = setting(
         None, DURATION, "Give up at this simulated time. Unset: from the distances to fly."
     )
@@ -123,11 +128,17 @@ class Scenario:
     energy: Energy = field(default_factory=Energy)
     backhaul: Backhaul = field(default_factory=Backhaul)
     events: Events = field(default_factory=Events)
+    backend: Backend = field(default_factory=Backend)
     sim: Sim = field(default_factory=Sim)
 
     @property
     def step_s(self) -> float:
         return 1 / self.flight.rate_hz
+
+    @property
+    def is_live(self) -> bool:
+        """Whether the vehicles fly by themselves, in real time."""
+        return self.backend.kind != SIM
 
     @property
     def is_ongoing(self) -> bool:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import hashlib
+import json
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import Field, fields, is_dataclass, replace
 from difflib import get_close_matches
@@ -201,6 +203,12 @@ def without_added_defaults(scenario: Scenario) -> dict[str, Any]:
         if declared.metadata.get("added") and values[section][leaf] == plain(declared.default):
             del values[section][leaf]
     return {name: value for name, value in values.items() if value != {}}
+
+
+def digest(scenario: Scenario) -> str:
+    """Of all settings but `sim`."""
+    settings = {**without_added_defaults(scenario), "sim": None}
+    return hashlib.sha256(json.dumps(settings).encode()).hexdigest()[:24]
 
 
 class _Dumper(yaml.SafeDumper):

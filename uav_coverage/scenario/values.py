@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 import reprlib
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
@@ -68,6 +69,17 @@ class Choice:
 
     def describe(self) -> str:
         return f"one of {', '.join(self.options)}"
+
+
+class Pluggable(Choice):
+    """One of the options, or the name of a user's class."""
+
+    def parse(self, value: object) -> str:
+        is_class = isinstance(value, str) and re.fullmatch(r"\w+(\.\w+)*:\w+", value)
+        return str(value) if is_class else super().parse(value)
+
+    def describe(self) -> str:
+        return f"{super().describe()}, or module:Class"
 
 
 @dataclass(frozen=True)

@@ -27,10 +27,20 @@ def expected_time_s(scenario: Scenario) -> float:
         sorties = slowest // (energy.endurance_s * (1 - energy.reserve) / 2)
         pad_s = energy.swap_s if energy.pads == "swap" else energy.recharge_s
         slowest += sorties * (pad_s + energy.endurance_s / 2)
-    fixed = [station.centre_m for station in scenario.formation.stations]
+    return slowest + _longest_flight_s(scenario)
+
+
+def _longest_flight_s(scenario: Scenario) -> float:
+    fixed, pads = [station.centre_m for station in scenario.formation.stations], pads_of(scenario)
     places = np.vstack([np.reshape(ground_of(scenario.area).bounds, (2, 2)), pads[:, :2], *fixed])
-    longest = np.append(np.ptp(places, axis=0), scenario.formation.apex_height_m)
-    return slowest + flight_time_s(scenario, longest)
+    return flight_time_s(
+        scenario, np.append(np.ptp(places, axis=0), scenario.formation.apex_height_m)
+    )
+
+
+def return_limit_s(scenario: Scenario) -> float:
+    """For real vehicles to come home and land."""
+    return 300 + 5 * _longest_flight_s(scenario) + scenario.fleet.size
 
 
 def _expected_end_s(scenario: Scenario) -> float:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import time
 from collections import deque
 from collections.abc import Sequence
@@ -26,9 +27,9 @@ from uav_coverage.roles.messages import (
     Telemetry,
 )
 from uav_coverage.scenario.settings import Scenario
+from uav_coverage.sim.referee import INTERRUPTED
 from uav_coverage.sim.sky import Snapshot
 from uav_coverage.sim.spool import Spool
-from uav_coverage.sim.world import INTERRUPTED
 
 CHARGE_PERIOD_S = 10
 MOST_NOTICES = 500
@@ -45,6 +46,10 @@ class Tracks(NamedTuple):
     state: Ints
     station: Ints
     separation_m: Floats
+
+    def until(self, end_s: float) -> Tracks:
+        count = max(int(np.searchsorted(self.time_s, end_s + 1e-6)), 1)
+        return Tracks._make(v if v is self.vehicles else v[:count] for v in self)
 
 
 class Glance(NamedTuple):
@@ -81,6 +86,8 @@ class Record:
     def __init__(self, scenario: Scenario, engine: str) -> None:
         self.scenario, self.engine = scenario, engine
         self.ending = INTERRUPTED
+        self.ended_s = math.inf
+        """Real vehicles fly home after the ending. That is tracked, but not scored."""
         self.detections: dict[int, Detection] = {}
         """Of the first round."""
         self.stations: dict[int, Station] = {}
@@ -118,6 +125,8 @@ class Record:
         for message in inbox:
             if isinstance(message, Telemetry):
                 self._note_telemetry(message)
+            elif message.time_s >= self.ended_s:
+                continue
             elif isinstance(message, Detection):
                 self.detections.setdefault(message.checkpoint, message)
             elif isinstance(message, Station):

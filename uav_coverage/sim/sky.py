@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from uav_coverage.arrays import Bools, Floats, Ints, Stream, generator, lengths, shortened
+from uav_coverage.arrays import Bools, Floats, Ints, Stream, generator, shortened
 from uav_coverage.flight import beacon
 from uav_coverage.flight.dynamics import Motion, advance, at_rest
 from uav_coverage.flight.envelope import NOISE_CUTOFF
@@ -48,6 +48,21 @@ class Snapshot(NamedTuple):
     """The least distance between any two vehicles since the snapshot before."""
 
 
+def parked_beacons(pads: Floats) -> Floats:
+    rows = np.zeros((len(pads), beacon.WIDTH))
+    rows[:, beacon.POSITION] = rows[:, beacon.GOAL] = pads
+    rows[:, beacon.STATION] = beacon.NO_STATION
+    return rows
+
+
+def snapshot_of(
+    time_s: float, position: Floats, velocity: Floats, thrust: Floats, said: Floats, least_m: float
+) -> Snapshot:
+    state, station = (said[:, column].astype(np.int64) for column in (beacon.STATE, beacon.STATION))
+    goal = said[:, beacon.GOAL].copy()
+    return Snapshot(time_s, position, velocity, thrust, goal, state, station, least_m)
+
+
 class Sky:
     def __init__(self, scenario: Scenario, starts: Floats) -> None:
         count = len(starts)
@@ -58,9 +73,8 @@ class Sky:
         self.batteries = Batteries(scenario, count) if scenario.energy.endurance_s else None
         self._scenario, self._any_lost = scenario, False
         self._air = Air(scenario)
-        self._said = np.zeros((count, beacon.WIDTH))
-        self._said[:, beacon.GOAL] = starts
-        self._said[:, beacon.STATION] = beacon.NO_STATION
+        self.said = parked_beacons(starts)
+        """The newest beacon of each vehicle."""
         self._gust_source = generator(scenario.seed, Stream.GUSTS)
         self._noise_source = generator(scenario.seed, Stream.POSITION_NOISE)
         self._gusts = self._gust_source.normal(0, scenario.wind.gust_mps, (count, 3))
@@ -73,17 +87,14 @@ class Sky:
         return self.step / self._scenario.flight.rate_hz
 
     def powered(self) -> Ints:
-        return np.flatnonzero(self._said[:, beacon.STATE] != beacon.PARKED)
-
-    def serving(self) -> Ints:
-        return np.flatnonzero(self._said[:, beacon.STATE] == beacon.SERVING)
+        return np.flatnonzero(self.said[:, beacon.STATE] != beacon.PARKED)
 
     def lose(self, vehicle: int) -> None:
         """It is on the ground at once, and in nobody's way. The fall is not modelled."""
         self.motion = Motion(*(values.copy() for values in self.motion))
         self.motion.position[vehicle, 2] = self.motion.velocity[vehicle] = self.thrust[vehicle] = 0
-        self._said[vehicle, [beacon.STATE, beacon.STATION]] = beacon.PARKED, beacon.NO_STATION
-        self._said[vehicle, beacon.GOAL] = self.motion.position[vehicle]
+        self.said[vehicle, [beacon.STATE, beacon.STATION]] = beacon.PARKED, beacon.NO_STATION
+        self.said[vehicle, beacon.GOAL] = self.motion.position[vehicle]
         self.lost[vehicle] = self._any_lost = True
 
     def sense(self, vehicles: Ints) -> Sensing:
@@ -93,7 +104,7 @@ class Sky:
             error = self._noise_source.normal(0, noise / math.sqrt(3), truth.shape)
             position = truth + shortened(error, NOISE_CUTOFF * noise)
         # Parked vehicles do not listen.
-        awake = self._said[vehicles, beacon.STATE] != beacon.PARKED
+        awake = self.said[vehicles, beacon.STATE] != beacon.PARKED
         heard = self._air.deliver(self.step, vehicles[awake], truth[awake])
         if not awake.all():
             heard = heard._replace(starts=heard.starts[np.append(0, np.cumsum(awake))])
@@ -103,12 +114,12 @@ class Sky:
         """One step, given the thrusts and beacons of the vehicles that were sensed."""
         scenario, step_s = self._scenario, self._scenario.step_s
         vehicles = beacons[:, beacon.VEHICLE].astype(np.int64)
-        self._said[vehicles] = beacons
+        self.said[vehicles] = beacons
         self.thrust[vehicles] = thrust
         self._air.send(beacons)
         before = self._kicked(self.motion)
         wind = self._wind()
-        parked = self._said[:, beacon.STATE] == beacon.PARKED
+        parked = self.said[:, beacon.STATE] == beacon.PARKED
         after = advance(before, self.thrust, wind, scenario.vehicle, step_s, parked)
         if self.batteries:
             self.batteries.advance(after.velocity, wind, parked)
@@ -121,21 +132,9 @@ class Sky:
         self.motion = after
         self.step += 1
 
-    def goal_errors_m(self) -> Floats:
-        return lengths(self.motion.position - self._said[:, beacon.GOAL])
-
     def snapshot(self) -> Snapshot:
         least, self._least_gap = min(self._least_gap, self._latest_gap), math.inf
-        return Snapshot(
-            self.time_s,
-            self.motion.position,
-            self.motion.velocity,
-            self.thrust.copy(),
-            self._said[:, beacon.GOAL].copy(),
-            self._said[:, beacon.STATE].astype(np.int64),
-            self._said[:, beacon.STATION].astype(np.int64),
-            least,
-        )
+        return snapshot_of(self.time_s, *self.motion[:2], self.thrust.copy(), self.said, least)
 
     def _wind(self) -> Floats:
         """The steady wind plus first-order Gauss-Markov gusts."""

@@ -6,15 +6,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from uav_coverage.arrays import Floats, Stream, generator
-from uav_coverage.flight.envelope import ARRIVAL_M
-from uav_coverage.patrol.route import route_of
-from uav_coverage.planning.pads import pads_of, patrol_vehicles, vehicle_numbers
-from uav_coverage.radio.budget import decibels
-from uav_coverage.radio.links import Network
-from uav_coverage.radio.towers import antennas_of, sites_of
+from uav_coverage.planning.pads import pads_of, vehicle_numbers
 from uav_coverage.roles.messages import (
-    NO_CHECKPOINT,
     Gateways,
     Measurement,
     Message,
@@ -22,12 +15,12 @@ from uav_coverage.roles.messages import (
     Progress,
 )
 from uav_coverage.scenario.settings import Scenario
-from uav_coverage.sim.duration import steps_per_snapshot, time_limit_s
-from uav_coverage.sim.events import earliest_end_s, network_changes_s, reaction_s, without_fix
+from uav_coverage.sim.duration import steps_per_snapshot
+from uav_coverage.sim.events import without_fix
+from uav_coverage.sim.receivers import Receivers
+from uav_coverage.sim.referee import Referee
 from uav_coverage.sim.sky import Sensing, Sky, Snapshot
 
-COMPLETE = "complete"
-INTERRUPTED = "interrupted"
 PARKED_PERIOD_S = 1.0
 """A parked vehicle only wakes this often, to beacon and to look for a command. Batteries
 report in the same steps."""
@@ -37,10 +30,6 @@ def is_waking_step(scenario: Scenario, step: int) -> bool:
     return step % round(PARKED_PERIOD_S * scenario.flight.rate_hz) == 0
 
 
-def out_of_time(limit_s: float) -> str:
-    return f"the time limit of {limit_s:.0f} s was reached (sim.time_limit_s)"
-
-
 class World:
     LISTENS_TO = (Probe, Progress)
     SENDS = (Measurement, Gateways)
@@ -48,28 +37,13 @@ class World:
     def __init__(self, scenario: Scenario) -> None:
         self._scenario, numbers = scenario, vehicle_numbers(scenario)
         self.sky = Sky(scenario, pads_of(scenario))
-        self._route = route_of(scenario)
-        self._limit_s, self._earliest_end_s = time_limit_s(scenario), earliest_end_s(scenario)
+        self._referee, self._receivers = Referee(scenario), Receivers(scenario)
         self._snapshot_steps = steps_per_snapshot(scenario)
         self._everyone = np.array(sorted(numbers.values()), dtype=np.int64)
-        self._fading = {
-            vehicle: generator(scenario.seed, Stream.FADING_UNDER_WAY, patrol)
-            for patrol, vehicle in enumerate(patrol_vehicles(scenario))
-        }
-        self._changes_s = [0.0, *network_changes_s(scenario)]
         self._losses = sorted((time_s, numbers[name]) for time_s, name in scenario.events.losses)
-        self._progress: Progress | None = None
 
     def ending(self) -> str | None:
-        """Why the run ends here, if it does."""
-        sky, progress = self.sky, self._progress
-        if progress and progress.finished and sky.time_s >= self._earliest_end_s:
-            at_rest = sky.serving() if self._scenario.is_ongoing else sky.powered()
-            is_settled = sky.goal_errors_m()[at_rest].max(initial=0) <= ARRIVAL_M
-            if is_settled and len(sky.serving()) == progress.serving:
-                left = progress.checkpoints - progress.visited
-                return f"{left} checkpoints were never visited" if left else COMPLETE
-        return out_of_time(self._limit_s) if sky.time_s >= self._limit_s else None
+        return self._referee.ending(self.sky.time_s, self.sky.motion.position, self.sky.said)
 
     def due_snapshot(self) -> Snapshot | None:
         return None if self.sky.step % self._snapshot_steps else self.sky.snapshot()
@@ -77,8 +51,7 @@ class World:
     def lose(self, vehicle: int) -> None:
         self.sky.lose(vehicle)
         self._everyone = self._everyone[self._everyone != vehicle]
-        noticed_s = self.sky.time_s + reaction_s(self._scenario)
-        self._earliest_end_s = max(self._earliest_end_s, noticed_s)
+        self._referee.allow_for_a_loss(self.sky.time_s)
 
     def sense(self) -> Sensing:
         sky, scenario = self.sky, self._scenario
@@ -99,23 +72,11 @@ class World:
 
     def answer(self, inbox: Sequence[Message]) -> list[Message]:
         """Take this step's messages, before the sky advances."""
-        scenario, time_s, outbox = self._scenario, self.sky.time_s, list[Message]()
-        if self._changes_s and self._changes_s[0] <= time_s:
-            self._changes_s = [later for later in self._changes_s if later > time_s]
-            sites = sites_of(scenario, time_s)
-            self._network = Network(scenario, sites.points[sites.working])
-            if scenario.backhaul.enabled:
-                outbox.append(Gateways(time_s, antennas_of(scenario, sites)))
+        outbox: list[Message] = [*self._receivers.update(self.sky.time_s)]
         for message in inbox:
             if isinstance(message, Progress):
-                self._progress = message
+                self._referee.progress = message
             elif isinstance(message, Probe):
-                outbox.append(Measurement(*message, float(decibels(self._level(message)))))
+                position = self.sky.motion.position[message.vehicle]
+                outbox.append(self._receivers.measured(message, position))
         return outbox
-
-    def _level(self, probe: Probe) -> Floats:
-        if probe.checkpoint == NO_CHECKPOINT:
-            point = self.sky.motion.position[probe.vehicle, None, :2]
-            return self._network.passing_level(point, self._fading[probe.vehicle])[0]
-        point = self._route[probe.checkpoint, None, :2]
-        return self._network.sampled_level(point, probe.checkpoint)[0, probe.sample]

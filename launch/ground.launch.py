@@ -1,0 +1,21 @@
+"""The ground station on its own. It takes the arguments of mission.launch.py."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from launch import LaunchDescription
+from launch.actions import DeclareLaunchArgument, IncludeLaunchDescription
+from launch.launch_description_sources import PythonLaunchDescriptionSource
+
+
+def generate_launch_description() -> LaunchDescription:
+    mission = PythonLaunchDescriptionSource(str(Path(__file__).with_name("mission.launch.py")))
+    return LaunchDescription(
+        [
+            DeclareLaunchArgument(
+                "network", default_value="true", description="Let DDS leave this machine."
+            ),
+            IncludeLaunchDescription(mission, launch_arguments=[("role", "ground")]),
+        ]
+    )

@@ -1,0 +1,23 @@
+"""From `backend.kind` to a platform."""
+
+from __future__ import annotations
+
+from importlib.util import find_spec
+
+from uav_coverage.backends.platform import Platform
+from uav_coverage.errors import EngineError
+from uav_coverage.plugins import plugged_in
+from uav_coverage.scenario.backend import GAZEBO, MAVLINK
+from uav_coverage.scenario.settings import Scenario
+
+_OURS = {
+    MAVLINK: "uav_coverage.backends.mavlink:MavlinkPlatform",
+    GAZEBO: "uav_coverage.backends.gazebo:GazeboPlatform",
+}
+
+
+def platform_class(scenario: Scenario) -> type[Platform]:
+    kind = scenario.backend.kind
+    if kind == MAVLINK and not find_spec("pymavlink"):
+        raise EngineError("the mavlink backend needs `pip install pymavlink pyserial`")
+    return plugged_in("backend.kind", _OURS.get(kind, kind), Platform)

@@ -1,0 +1,53 @@
+"""The sky as the ground hears it, when the vehicles fly by themselves."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from uav_coverage.arrays import Floats, Ints
+from uav_coverage.flight import beacon
+from uav_coverage.flight.separation import closest_approach
+from uav_coverage.planning.pads import pads_of
+from uav_coverage.scenario.settings import Scenario
+from uav_coverage.sim.sky import Snapshot, parked_beacons, snapshot_of
+
+FRESH_S = 1.0
+
+
+class Tracker:
+    def __init__(self, scenario: Scenario) -> None:
+        self._scenario = scenario
+        self.said = parked_beacons(pads_of(scenario))
+        """The newest beacon of each vehicle."""
+        self.position = pads_of(scenario)
+        self._least_gap = math.inf
+
+    def hear(self, beacons: Floats) -> None:
+        for row in beacons:
+            vehicle = int(row[beacon.VEHICLE])
+            if row[beacon.STAMP] >= self.said[vehicle, beacon.STAMP]:
+                self.said[vehicle] = row
+
+    def advance(self, time_s: float) -> None:
+        """Those not heard lately stay where they were, and out of the least distance."""
+        age_s, velocity = time_s - self.said[:, beacon.STAMP], self.said[:, beacon.VELOCITY]
+        fresh = age_s <= FRESH_S
+        self.position = self.said[:, beacon.POSITION] + velocity * (age_s * fresh)[:, None]
+        self.position[:, 2] = np.maximum(self.position[:, 2], 0) * (
+            self.said[:, beacon.POSITION][:, 2] > 0
+        )
+        path = self.position[fresh], velocity[fresh], np.zeros((fresh.sum(), 3))
+        self._least_gap = min(self._least_gap, closest_approach(*path, self._scenario.step_s))
+
+    def aloft(self) -> Ints:
+        return np.flatnonzero(
+            (self.said[:, beacon.STATE] != beacon.PARKED) | (self.position[:, 2] > 0)
+        )
+
+    def snapshot(self, time_s: float) -> Snapshot:
+        least, self._least_gap = self._least_gap, math.inf
+        velocity = self.said[:, beacon.VELOCITY].copy()
+        thrust = (self.said[:, beacon.LEAD_VELOCITY] - velocity) / self._scenario.vehicle.lag_s
+        return snapshot_of(time_s, self.position, velocity, thrust, self.said, least)
