@@ -91,6 +91,7 @@ class Autopilot:
         elif m.command == MAV.MAV_CMD_COMPONENT_ARM_DISARM:
             self.log.append("arm")
             self.armed = self.healthy and self.mode == self.ours and (m.param1, m.param2) == (1, 0)
+            print("armed" if self.armed else "refused", flush=True)
             return self.armed
         elif m.command == MAV.MAV_CMD_NAV_TAKEOFF and self.armed and not self.is_px4:
             self.log.append("take off")

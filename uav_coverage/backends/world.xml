@@ -26,7 +26,7 @@
       <link name="ground">
         <pose>{{ middle|join(" ") }} -0.5 0 0 0</pose>
         <collision name="soil">{{ box(extent|join(" ") ~ " 1") }}</collision>
-        <visual name="soil">{{ box(extent|join(" ") ~ " 1") }}{{ colour("0.45 0.55 0.4") }}</visual>
+        <visual name="grass">{{ box(extent|join(" ") ~ " 1") }}{{ colour("0.45 0.55 0.4") }}</visual>
       </link>
       {# The flight law does not know the towers, so they are only drawn. #}
       <link name="marks">
@@ -51,7 +51,7 @@
         <pose>0 0 0.06 0 0 0</pose>
         {{ inertial(mass - 0.02, 0.03, 0.05) }}
         <collision name="body">{{ box("0.3 0.3 0.12") }}</collision>
-        <visual name="body">{{ box("0.3 0.3 0.12") }}{{ colour("0.95 0.55 0.1" if name.startswith("abs") else "0.15 0.15 0.15") }}</visual>
+        <visual name="hull">{{ box("0.3 0.3 0.12") }}{{ colour("0.95 0.55 0.1" if name.startswith("abs") else "0.15 0.15 0.15") }}</visual>
       </link>
       {% for forward, left, turn in rotors %}
       <link name="rotor_{{ loop.index0 }}">
