@@ -5,15 +5,18 @@ import shutil
 import socket
 import subprocess
 import sys
+import time
 from contextlib import ExitStack, contextmanager
 from importlib.util import find_spec
 
+import numpy as np
 import pytest
 from helpers import ROOT
-from mock_autopilot import pad_degrees
+from mock_autopilot import MAV, mavutil, pad_degrees
 
 from uav_coverage import EngineError, load_scenario
 from uav_coverage.backends.gazebo_world import gazebo_files
+from uav_coverage.geo.frame import LocalFrame
 from uav_coverage.graph.domains import claim_domain
 from uav_coverage.graph.gazebo import gazebo_programs
 from uav_coverage.planning.pads import vehicle_numbers
@@ -104,7 +107,7 @@ def companions(folder, flown_by, source):
     for number, (name, address) in enumerate(
         scenario.backend.autopilots * (flown_by == "arducopter")
     ):
-        parameters, (longitude, latitude) = folder / "copter.parm", pad_degrees(scenario, name)
+        parameters, (longitude, latitude) = folder / f"{name}.parm", pad_degrees(scenario, name)
         parameters.write_text("".join(f"{key} {value}\n" for key, value in SITL_PARAMETERS.items()))
         yield [
             *("arducopter", "--model", "+", "--instance", number, "--defaults", parameters),
@@ -115,8 +118,28 @@ def companions(folder, flown_by, source):
                 f"{latitude},{longitude},584,{70 * number}",
             ),
             *("--serial0", f"tcp:{address.rpartition(':')[2]}"),
-            *(word for n in (1, 2, 5, 6, 7, 8) for word in (f"--serial{n}", "none")),
+            *(word for n in (2, 5, 6, 7, 8) for word in (f"--serial{n}", "none")),
         ]
+
+
+def true_places(scenario, process):
+    """Where ArduCopter's simulator really has them, over (moment, vehicle), until the end."""
+    links = []
+    for number in range(len(scenario.backend.autopilots)):
+        links.append(mavutil.mavlink_connection(f"tcp:127.0.0.1:{5762 + 10 * number}", retries=60))
+        links[-1].wait_heartbeat(timeout=60)
+        rate = MAV.MAV_CMD_SET_MESSAGE_INTERVAL, 0, MAV.MAVLINK_MSG_ID_SIM_STATE, 50_000
+        links[-1].mav.command_long_send(1, 1, *rate, *[0] * 5)
+    frame, moments = LocalFrame(*scenario.area.origin_deg), []
+    while process.poll() is None:
+        time.sleep(0.05)
+        for link in links:
+            while link.recv_msg():
+                pass
+        if all(states := [link.messages.get("SIM_STATE") for link in links]):
+            flat = frame.to_metres(np.array([[s.lon_int, s.lat_int] for s in states]) / 1e7)
+            moments.append(np.column_stack([flat, [state.alt - 584 for state in states]]))
+    return np.array(moments)
 
 
 @contextmanager

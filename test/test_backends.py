@@ -1,12 +1,13 @@
 """The contract of a backend: the same small mission, on the same nodes, whatever flies it."""
 
 import sys
+from operator import itemgetter
 from types import SimpleNamespace
 
 import numpy as np
 import pytest
-from backend_helpers import TINY, mission
-from helpers import columns, summary
+from backend_helpers import TINY, mission, true_places
+from helpers import columns, rows, summary
 from ros_helpers import outsider
 from scipy.spatial.distance import pdist
 from scipy.spatial.transform import Rotation
@@ -94,10 +95,23 @@ def test_real_vehicles_end_on_their_pads(flown):
 @pytest.mark.parametrize("flown_by", ["arducopter", "gazebo"])
 def test_a_patrol_and_a_tetrahedron(flown_by, tmp_path):
     with mission(tmp_path, flown_by, {"sim.pace": 2}, "--arm") as (process, _):
+        if flown_by == "arducopter":
+            truth = true_places(load_scenario(tmp_path / "mission.yaml"), process)
         assert process.wait(600) == 0, (tmp_path / "run.log").read_text()
     run = tmp_path / "run"
     stations = columns(run / "stations.csv", "xyz")
     assert pdist(stations) == pytest.approx([28 * np.sqrt(1.5)] * 6, abs=2)
+    if flown_by == "arducopter":
+        slots = np.array(
+            [
+                [float(r[a]) for a in "xyz"]
+                for r in sorted(rows(run / "slots.csv")[:4], key=itemgetter("vehicle"))
+            ]
+        )
+        error_m = np.linalg.norm(truth[:, 1:] - slots, axis=2).max(axis=1).min()
+        closest_m = min(pdist(places).min() for places in truth)
+        print(f"In truth: {error_m:.2f} m from the slots, and {closest_m:.2f} m apart")
+        assert (error_m <= 2, closest_m >= 10, truth[-1, :, 2].max() < 0.5) == (True,) * 3
     assert summary(run)["max_slot_error_m"] <= 2
     assert summary(run)["min_separation_m"] >= 10
     assert columns(run / "tracks.csv", "xyz")[-5:] == pytest.approx(

@@ -101,7 +101,7 @@ def notices(summary: Mapping[str, Any], scenario: Scenario) -> list[str]:
     unserved, reduced = summary.get("unserved_stations"), summary.get("reduced_stations")
     if unserved or reduced:
         parts = [f"{unserved} stayed unserved"] * bool(unserved)
-        parts += [f"{reduced} got a single ABS instead of a tetrahedron"] * bool(reduced)
+        parts += [f"{reduced} got fewer ABSs than a tetrahedron"] * bool(reduced)
         spent = summary["abs_count"] == scenario.fleet.size
         found.append(
             f"Of the holes found, {' and '.join(parts)}"

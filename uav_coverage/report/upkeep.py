@@ -40,9 +40,12 @@ def upkeep_summary(
     record: Record, tracks: Tracks, given: Floats, planned: Floats
 ) -> dict[str, Any]:
     """`given` has the true coverage, in the form of `planned`."""
-    scenario, span = record.scenario, (record.deployed_s, float(tracks.time_s[-1]))
+    scenario, start_s = record.scenario, record.deployed_s
     if not scenario.is_ongoing:
         return {}
+    if start_s is not None:  # coverage is known at the snapshots
+        start_s = float(tracks.time_s[tracks.time_s >= start_s].min(initial=tracks.time_s[-1]))
+    span = start_s, float(tracks.time_s[-1])
     aloft = tracks.state[:, np.isin(tracks.vehicles, abs_vehicles(scenario))] != PARKED
     summary = {
         "deployed_s": record.deployed_s,
