@@ -18,6 +18,7 @@ PACKAGE = ROOT / "uav_coverage"
 LAYERS = [
     {"__main__"},
     {"cli"},
+    {"speed"},
     {"__init__", "api", "extend"},
     {"nodes"},
     {"direct", "graph", "inspection", "studies", "survey"},

@@ -154,6 +154,11 @@ def _add_inspect(parser: argparse.ArgumentParser) -> None:
     _add_reading(parser, "the file")
 
 
+def _add_benchmark(parser: argparse.ArgumentParser) -> None:
+    names = "start, direct, step, vehicles, area, ros (default: all; a few minutes)"
+    parser.add_argument("names", nargs="*", metavar="NAME", help=names)
+
+
 def build_parser() -> argparse.ArgumentParser:
     parser = _Parser(
         prog="uav-coverage",
@@ -169,6 +174,7 @@ def build_parser() -> argparse.ArgumentParser:
         ("survey", "map measured signal logs, and plan ABSs for their holes", _add_survey),
         ("inspect", "say what is understood of a file", _add_inspect),
         ("gazebo", "write a scenario's Gazebo world and bridge config", _add_gazebo),
+        ("benchmark", "measure the speed of the engines on this machine", _add_benchmark),
     ):
         add_arguments(commands.add_parser(name, help=purpose, description=purpose))
     return parser

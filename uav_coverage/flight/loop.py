@@ -9,15 +9,13 @@ import numpy as np
 from uav_coverage.arrays import Bools, Floats, Ints, lengths, shortened
 from uav_coverage.flight import beacon, guidance, safety
 from uav_coverage.flight.dynamics import drag_mps2
-from uav_coverage.flight.envelope import Envelope
+from uav_coverage.flight.envelope import Envelope, disturbance_limit_mps2
 from uav_coverage.flight.memory import Heard, Memory
 from uav_coverage.flight.paper_law import paper_command
 from uav_coverage.scenario.settings import Scenario
 
 TRACKING_PER_S = 4.0
 """Gain from velocity error to acceleration."""
-OBSERVER_PER_S = 4.0
-"""Bandwidth of the estimate of acceleration and disturbance."""
 SETTLED_M = 0.5
 SETTLED_MPS = 0.3
 PROGRESS_M = 2.0
@@ -65,6 +63,17 @@ class Tuning(NamedTuple):
     wobble_m: float
     """How far wind and noise may move a hovering vehicle."""
     disturbance_mps2: float
+    """The most that a pilot compensates."""
+    observer_per_s: float
+    """Bandwidth of the estimate of acceleration and disturbance."""
+
+
+def tuning_of(scenario: Scenario, envelope: Envelope) -> Tuning:
+    wobble_m = envelope.fence_margin_m - scenario.flight.margin_m / 2
+    if scenario.is_live:
+        # An autopilot fights the wind itself. A quick observer would ring against its delay.
+        return Tuning(wobble_m, 0.3, 0.1)
+    return Tuning(wobble_m, disturbance_limit_mps2(scenario), 4.0)
 
 
 def turn(
@@ -101,7 +110,7 @@ def turn(
 
 def _observe(estimates: Floats, velocity_change: Floats, tuning: Tuning, e: Envelope) -> None:
     """A Luenberger observer of the acceleration and the disturbance (wind, mostly)."""
-    share, pole = e.step_s / (e.lag_s + e.step_s), max(1 - OBSERVER_PER_S * e.step_s, 0.4)
+    share, pole = e.step_s / (e.lag_s + e.step_s), max(1 - tuning.observer_per_s * e.step_s, 0.4)
     acceleration, disturbance = estimates[:, ACCELERATION], estimates[:, DISTURBANCE]
     acceleration += share * (estimates[:, COMMAND] + disturbance - acceleration)
     surprise = velocity_change / e.step_s - acceleration

@@ -20,7 +20,7 @@ class Heard(NamedTuple):
     picks: Ints
 
     def by(self, listener: int) -> Floats:
-        return self.beacons[self.picks[self.starts[listener] : self.starts[listener + 1]]]
+        return self.beacons.take(self.picks[self.starts[listener] : self.starts[listener + 1]], 0)
 
 
 def heard_by_one(beacons: Floats) -> Heard:

@@ -11,7 +11,7 @@ from uav_coverage.arrays import Floats, lengths
 from uav_coverage.flight import beacon, guidance, loop
 from uav_coverage.flight.airspace import zones_of
 from uav_coverage.flight.dynamics import airframe_of
-from uav_coverage.flight.envelope import disturbance_limit_mps2, envelope_of
+from uav_coverage.flight.envelope import envelope_of
 from uav_coverage.flight.loop import Actions, Senses
 from uav_coverage.flight.memory import Memory
 from uav_coverage.scenario.settings import Scenario
@@ -47,8 +47,7 @@ class Pilots:
         self._state = loop.State(
             self.own, self._tasks, self._clocks, self._estimates, self._resting, self.settled
         )
-        wobble_m = self.envelope.fence_margin_m - scenario.flight.margin_m / 2
-        self._tuning = loop.Tuning(wobble_m, disturbance_limit_mps2(scenario))
+        self._tuning = loop.tuning_of(scenario, self.envelope)
         self._packed = np.append(self._tuning, airframe_of(scenario.vehicle))
 
     def start(self, row: int, time_s: float, position: Floats, lift_off_m: float = 0.0) -> None:

@@ -36,7 +36,7 @@ typedef struct {
 /* flight/loop.py */
 typedef struct { double free_at, away_since, progress_at, nearest, route_at, lift_off; } Clocks;
 typedef struct { vec acceleration, disturbance, command; } Estimates;
-typedef struct { double wobble, disturbance; Airframe airframe; } Tuning;
+typedef struct { double wobble, disturbance, observer; Airframe airframe; } Tuning;
 typedef struct {
   Beacon *own;
   Task *task;

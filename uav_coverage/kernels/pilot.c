@@ -2,13 +2,12 @@
 #include "flight.h"
 
 #define TRACKING_PER_S 4.0
-#define OBSERVER_PER_S 4.0
 #define SETTLED_M 0.5
 #define SETTLED_MPS 0.3
 #define PROGRESS_M 2.0
 
 static void observe(Estimates *s, vec velocity_change, const Tuning *t, const Envelope *e) {
-  double share = e->step / (e->lag + e->step), pole = greater(1 - OBSERVER_PER_S * e->step, 0.4);
+  double share = e->step / (e->lag + e->step), pole = greater(1 - t->observer * e->step, 0.4);
   s->acceleration = along(s->acceleration, sub(add(s->command, s->disturbance), s->acceleration), share);
   vec surprise = sub(over(velocity_change, e->step), s->acceleration);
   s->acceleration = along(s->acceleration, surprise, 1 - pole);

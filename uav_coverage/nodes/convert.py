@@ -43,15 +43,11 @@ def packed(values: Any) -> Any:
     return array("d" if values.dtype == np.float64 else "q", values.tobytes())
 
 
-def beacon_rows(message: Any) -> Floats:
-    return np.frombuffer(message.values).reshape(-1, beacon.WIDTH)
-
-
 def sound_beacons(message: Any, vehicles: int) -> Floats:
     """From a topic that others may write to."""
     if len(message.values) % beacon.WIDTH:
         return np.zeros((0, beacon.WIDTH))
-    rows = beacon_rows(message)
+    rows = np.frombuffer(message.values).reshape(-1, beacon.WIDTH)
     sender = rows[:, beacon.VEHICLE]
     return rows[np.isfinite(rows).all(axis=1) & (sender >= 0) & (sender < vehicles)]
 
@@ -107,7 +103,7 @@ def fill_odometry(
     velocity: Sequence[float],
     quaternion: Sequence[float],
 ) -> None:
-    """From the map frame. It reuses a message, because making one costs more than sending it."""
+    """From the map frame."""
     odometry.child_frame_id = f"{name}/base_link"
     at, turn = odometry.pose.pose.position, odometry.pose.pose.orientation
     twist = odometry.twist.twist.linear

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from typing import Any
 
 import numpy as np
 from diagnostic_msgs.msg import DiagnosticStatus
@@ -17,9 +16,9 @@ from uav_coverage.flight import beacon
 from uav_coverage.flight.memory import heard_by_one
 from uav_coverage.flight.pilot import Senses
 from uav_coverage.graph import topics
-from uav_coverage.nodes import qos
+from uav_coverage.nodes import qos, wire
 from uav_coverage.nodes.base import Call, Health, SteppedNode
-from uav_coverage.nodes.convert import beacon_rows, header, nanoseconds, packed
+from uav_coverage.nodes.convert import nanoseconds
 from uav_coverage.planning.pads import abs_vehicles, vehicle_numbers
 from uav_coverage.roles.crew import Crew
 from uav_coverage.roles.messages import (
@@ -37,6 +36,7 @@ from uav_coverage.sim.world import is_waking_step
 
 _ONLY_ROW = np.zeros(1, dtype=np.int64)
 _NO_FIX = np.zeros(1, dtype=bool)
+_FRAME = topics.FRAME.encode()
 MOST_UNREAD = 50_000
 _STATES = {beacon.PARKED: "parked", beacon.FLYING: "flying", beacon.SERVING: "serving"}
 
@@ -52,13 +52,16 @@ class VehicleNode(SteppedNode):
             self.connect([Command, Heartbeat], [Status, Telemetry])
         else:
             self.connect([Measurement, Heartbeat], [Status, Telemetry, Probe, Detection, Sample])
-        self._odometry, self._heard = Odometry(), msg.Beacons()
-        self._odometry_ns = self._heard_ns = -1
-        self._setpoint, self._beacon = msg.Setpoint(header=header(0)), msg.Beacons()
+        self._fix = wire.Fix(-1, (0.0, 0.0, 0.0), (0.0, 0.0, 0.0, 1.0), (0.0, 0.0, 0.0))
+        self._heard_ns, self._heard = -1, np.zeros(0)
+        self._own: Floats | None = None
         self._setpoints = self.create_publisher(msg.Setpoint, topics.SETPOINT, qos.LOCKSTEP)
         self._beacons = self.create_publisher(msg.Beacons, topics.BEACON, qos.LOCKSTEP)
-        self.create_subscription(Odometry, topics.ODOMETRY, self._on_odometry, qos.LOCKSTEP)
-        self.create_subscription(msg.Beacons, topics.NEIGHBOURS, self._on_neighbours, qos.LOCKSTEP)
+        for kind, topic, callback in (
+            (Odometry, topics.ODOMETRY, self._on_odometry),
+            (msg.Beacons, topics.NEIGHBOURS, self._on_neighbours),
+        ):
+            self.create_subscription(kind, topic, callback, qos.LOCKSTEP, raw=True)
         self._charge: Floats | None = None
         self._charge_ns = -1
         if self.scenario.energy.endurance_s:
@@ -69,11 +72,11 @@ class VehicleNode(SteppedNode):
             self._charge = np.array([battery.percentage])
         self._charge_ns = nanoseconds(battery.header.stamp)
 
-    def _on_odometry(self, odometry: Odometry) -> None:
-        self._odometry, self._odometry_ns = odometry, nanoseconds(odometry.header.stamp)
+    def _on_odometry(self, data: bytes) -> None:
+        self._fix = wire.read_odometry(data)
 
-    def _on_neighbours(self, heard: Any) -> None:
-        self._heard, self._heard_ns = heard, nanoseconds(heard.stamp)
+    def _on_neighbours(self, data: bytes) -> None:
+        self._heard_ns, self._heard = wire.read_beacons(data)
 
     def is_called(self, call: Call) -> bool:
         if len(self._inbox) > MOST_UNREAD:  # its vehicle is lost
@@ -88,20 +91,18 @@ class VehicleNode(SteppedNode):
             and self._charge_ns != now
         ):
             return False
-        return self._heard_ns == now and (self._odometry_ns == now or self._vehicle in call.blind)
+        return self._heard_ns == now and (self._fix.time_ns == now or self._vehicle in call.blind)
 
     def act(self, call: Call) -> None:
-        pose, twist = self._odometry.pose.pose, self._odometry.twist.twist.linear
-        at, turn = pose.position, pose.orientation
-        velocity = rotated(turn.x, turn.y, turn.z, turn.w, (twist.x, twist.y, twist.z))
+        fix, (x, y, z, w) = self._fix, self._fix.attitude
         senses = Senses(
             call.time_s,
             _ONLY_ROW,
-            np.array([[at.x, at.y, at.z]]),
-            to_resolution(np.array([velocity])),
-            heard_by_one(beacon_rows(self._heard)),
+            np.array([fix.position]),
+            to_resolution(np.array([rotated(x, y, z, w, fix.body_velocity)])),
+            heard_by_one(self._heard.reshape(-1, beacon.WIDTH)),
             self._charge,
-            None if self._odometry_ns == call.time_ns else _NO_FIX,
+            None if fix.time_ns == call.time_ns else _NO_FIX,
         )
         self._crew.receive(self.take_mail(call.time_ns))
         actions, outbox = self._crew.step(senses)
@@ -109,23 +110,15 @@ class VehicleNode(SteppedNode):
         for message in outbox:
             if isinstance(message, Telemetry) and message.notice:
                 self.tell(message.notice)
-        setpoint = self._setpoint
-        setpoint.header.stamp = self._beacon.stamp = self._heard.stamp
-        for target, values in (
-            (setpoint.thrust, actions.thrust),
-            (setpoint.velocity, actions.velocity),
-        ):
-            target.x, target.y, target.z = values[0].tolist()
-        self._beacon.values = packed(actions.beacons)
-        self._setpoints.publish(setpoint)
-        self._beacons.publish(self._beacon)
+        self._own = actions.beacons[0]
+        self._setpoints.publish(wire.written_setpoint(call.time_ns, _FRAME, *actions[:2]))
+        self._beacons.publish(wire.written_beacons(call.time_ns, self._own))
 
     def health(self) -> Health:
-        if self._odometry_ns < 0 or not self._beacon.values:
+        if (own := self._own) is None:
             return Health("waiting for odometry", {})
-        own = beacon_rows(self._beacon)[0]
         to_goal = np.linalg.norm(own[beacon.GOAL] - own[beacon.POSITION])
-        values = {"to_goal_m": f"{to_goal:.1f}", "neighbours": len(beacon_rows(self._heard))}
+        values = {"to_goal_m": f"{to_goal:.1f}", "neighbours": len(self._heard) // beacon.WIDTH}
         if halt := self._crew.duties[0].halt:
             return Health(f"holding: {halt}", values, DiagnosticStatus.WARN)
         return Health(_STATES[int(own[beacon.STATE])], values)

@@ -80,7 +80,7 @@ class WorldNode(MissionNode):
         elif now - self._repeated_at > REPEAT_PERIOD_S:
             self._repeated_at = now
             self._steps.publish(self._call)
-        return 1.0 if self._in_step else self._due_at - now
+        return self._airframes.send_more(now) if self._in_step else self._due_at - now
 
     def _give_up(self, now: float) -> bool:
         """On the silent vehicles, if the mission can go on without them."""

@@ -43,7 +43,8 @@ class Tracker:
 
     def aloft(self) -> Ints:
         return np.flatnonzero(
-            (self.said[:, beacon.STATE] != beacon.PARKED) | (self.position[:, 2] > 0)
+            (self.said[:, beacon.STATE] != beacon.PARKED)
+            | (self.said[:, beacon.POSITION][:, 2] > 0)
         )
 
     def snapshot(self, time_s: float) -> Snapshot:

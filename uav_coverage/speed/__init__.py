@@ -1,0 +1,1 @@
+"""The measurements of `uav-coverage benchmark`; docs/speed.md describes them."""
