@@ -1,6 +1,6 @@
 """Find cellular coverage holes with a patrol UAV, and fill them with aerial base stations.
 
-The names in `__all__` are the public API. The submodules are not.
+The names in `__all__` are the public API. So is `extend`; the other submodules are not.
 """
 
 from __future__ import annotations

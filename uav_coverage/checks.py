@@ -13,12 +13,14 @@ from uav_coverage.flight.airspace import zones_of
 from uav_coverage.flight.envelope import ARRIVAL_M, check_guarantee, envelope_of
 from uav_coverage.formats.legs import Legs
 from uav_coverage.geo.grid import MAX_CELLS, filled_values
+from uav_coverage.planning.own import own_policy
 from uav_coverage.planning.pads import pads_of, vehicle_numbers
 from uav_coverage.planning.slots import edge_m, slot_spacing_m
 from uav_coverage.planning.trips import trips_of
+from uav_coverage.radio.models import RadioModel, model_of
 from uav_coverage.scenario.backend import MAVLINK
 from uav_coverage.scenario.ground import base_of, demand_of, ground_of
-from uav_coverage.scenario.settings import Scenario
+from uav_coverage.scenario.settings import POLICIES, Scenario
 from uav_coverage.scenario.values import FAR_M
 
 MAX_CANDIDATES = 50_000
@@ -61,6 +63,8 @@ def check_mission(scenario: Scenario) -> None:
     pads_of(scenario)
     _check_events(scenario)
     _check_backend(scenario)
+    if scenario.policy not in POLICIES:
+        own_policy(scenario)
 
 
 def _check_backend(scenario: Scenario) -> None:
@@ -139,11 +143,15 @@ def check_radio(scenario: Scenario) -> None:
                 "radio.metric rsrp needs true path losses: set radio.profile to uma or rma"
             )
         return
-    for key, height, low, high in (
-        ("towers.height_m", scenario.towers.height_m, 10, 150),
-        ("radio.map_height_m", radio.map_height_m, 1.5, 300),
-        ("patrol.height_m", scenario.patrol.height_m, 1.5, 300),
-    ):
+    if isinstance(model_of(radio.profile), RadioModel):
+        heights: tuple[tuple[str, float, float, float], ...] = ()
+    else:
+        heights = (
+            ("towers.height_m", scenario.towers.height_m, 10, 150),
+            ("radio.map_height_m", radio.map_height_m, 1.5, 300),
+            ("patrol.height_m", scenario.patrol.height_m, 1.5, 300),
+        )
+    for key, height, low, high in heights:
         if not low <= height <= high:
             raise InputError(f"{key} is {height:g}; the 3GPP models hold from {low} to {high} m")
     if radio.metric == "sinr" and radio.threshold_db < -30:

@@ -88,7 +88,7 @@ def _add_run(parser: argparse.ArgumentParser) -> None:
     add(
         "--policy",
         metavar="NAME",
-        help="online or offline (the paper's rule), or map (fewer drones)",
+        help="online or offline (the paper's rule), map (fewer drones), or module:Class",
     )
     _add_inputs(parser)
     add("--backend", metavar="NAME", help="what flies the vehicles: sim (default), mavlink, gazebo")

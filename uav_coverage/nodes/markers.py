@@ -22,7 +22,7 @@ from uav_coverage.nodes.convert import header, point
 from uav_coverage.planning.pads import abs_vehicles, vehicle_numbers
 from uav_coverage.radio.coverage import CoverageMap, LiveCoverage
 from uav_coverage.report import palette
-from uav_coverage.roles.map_policy import signal_map_of
+from uav_coverage.roles.mapping import signal_map_of
 from uav_coverage.roles.messages import Detection, Estimate
 from uav_coverage.scenario.settings import Scenario
 from uav_coverage.sim.sky import Snapshot

@@ -87,7 +87,7 @@ def route_of(scenario: Scenario) -> Floats:
     """(n, 3): the checkpoints as they are flown. A checkpoint's number is its row."""
     patrol, base = scenario.patrol, base_of(scenario)
     points = checkpoints_of(scenario) if patrol.count else np.zeros((0, 2))
-    route = patrol.route or ("improved" if scenario.policy == "map" else "nearest")
+    route = patrol.route or ("improved" if scenario.makes_a_map else "nearest")
     if route == "improved" and len(points):
         points = _improved(scenario, points, base)
     else:

@@ -11,7 +11,8 @@ from functools import lru_cache
 import numpy as np
 
 from uav_coverage.arrays import Floats
-from uav_coverage.radio.propagation import ENVIRONMENTS, beam_gain_db
+from uav_coverage.radio.models import model_of
+from uav_coverage.radio.propagation import beam_gain_db
 from uav_coverage.scenario.place import Radio
 from uav_coverage.scenario.settings import Scenario
 
@@ -47,7 +48,7 @@ def from_tower_mw(scenario: Scenario, flat_m2: Floats, height_m: float) -> Float
     power = linear(scenario.towers.power_dbm + radio.tower_gain_db)
     if radio.profile == "paper":
         return power * _power_law(flat_m2 + (tower_m - height_m) ** 2, radio.tower_exponent)
-    loss = ENVIRONMENTS[radio.profile].tower_loss_db(
+    loss = model_of(radio.profile).tower_loss_db(
         np.sqrt(flat_m2), tower_m, height_m, radio.frequency_ghz
     )
     return power * 10 ** (-loss / 10)
@@ -58,7 +59,7 @@ def from_abs_mw(radio: Radio, flat_m2: Floats, height_m: Floats) -> Floats:
     if radio.profile == "paper":
         return power * _power_law(flat_m2 + rise**2, radio.abs_exponent)
     flat = np.sqrt(flat_m2)
-    loss = ENVIRONMENTS[radio.profile].abs_loss_db(flat, rise, radio.frequency_ghz)
+    loss = model_of(radio.profile).abs_loss_db(flat, rise, radio.frequency_ghz)
     return power * 10 ** ((beam_gain_db(flat, rise, radio.abs_beamwidth_deg) - loss) / 10)
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from uav_coverage.arrays import Floats, Stream, generator
 from uav_coverage.geo.grid import values_at
 from uav_coverage.radio.budget import floor_of, from_station_mw, from_tower_mw
-from uav_coverage.radio.propagation import ENVIRONMENTS
+from uav_coverage.radio.models import model_of
 from uav_coverage.radio.shadowing import Shadowing
 from uav_coverage.scenario.settings import Scenario
 
@@ -48,8 +48,8 @@ class Network:
         sigma_db = self._radio.shadowing_db
         if not sigma_db:
             return 1.0
-        if environment := ENVIRONMENTS.get(self._radio.profile):
-            sigma_db *= environment.shadowing_share(height_m)
+        if self._radio.profile != "paper":
+            sigma_db *= model_of(self._radio.profile).shadowing_share(height_m)
         return 10 ** (sigma_db / 10 * self._shadowing.at(points))
 
     def _nearest_mw(self, points: Floats, height_m: float) -> Floats:

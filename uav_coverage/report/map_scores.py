@@ -13,7 +13,7 @@ from uav_coverage.planning.schedule import MEMBERS
 from uav_coverage.planning.slots import SlotBook
 from uav_coverage.radio.budget import corrected_db, decibels
 from uav_coverage.radio.coverage import CoverageMap
-from uav_coverage.roles.map_policy import signal_map_of
+from uav_coverage.roles.mapping import signal_map_of
 from uav_coverage.scenario.ground import demand_of
 from uav_coverage.sim.record import Record
 

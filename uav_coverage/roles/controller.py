@@ -12,7 +12,7 @@ from uav_coverage.flight.beacon import PARKED
 from uav_coverage.patrol.route import route_of
 from uav_coverage.planning.pads import vehicle_name, vehicle_numbers
 from uav_coverage.roles.link import CONTROLLER, REPORT_PERIOD_S, SOON_S, Inbox
-from uav_coverage.roles.map_policy import MapPolicy
+from uav_coverage.roles.map_policy import MapPolicy, OwnPolicy
 from uav_coverage.roles.messages import (
     NO_CHECKPOINT,
     Command,
@@ -29,7 +29,7 @@ from uav_coverage.roles.messages import (
     Telemetry,
 )
 from uav_coverage.roles.paper_policy import PaperPolicy
-from uav_coverage.roles.policy import Policy, Wish
+from uav_coverage.roles.policy import Decider, Wish
 from uav_coverage.roles.posts import NOBODY, Post, Posts
 from uav_coverage.roles.roster import Member, Roster
 from uav_coverage.roles.staffing import Staffing
@@ -45,8 +45,9 @@ class Controller:
 
     def __init__(self, scenario: Scenario) -> None:
         self._scenario, self._route = scenario, route_of(scenario)
-        is_map, events = scenario.policy == "map", scenario.events
-        self._policy: Policy = MapPolicy(scenario) if is_map else PaperPolicy(scenario)
+        is_map, events = scenario.makes_a_map, scenario.events
+        mapping = MapPolicy if scenario.policy == "map" else OwnPolicy
+        self._policy: Decider = mapping(scenario) if is_map else PaperPolicy(scenario)
         self._inbox = Inbox(scenario, CONTROLLER)
         self.posts = Posts(scenario, self._route[:0] if is_map else self._route)
         self.roster = Roster(scenario)

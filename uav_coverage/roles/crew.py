@@ -26,7 +26,7 @@ class Crew:
     def __init__(self, scenario: Scenario, vehicles: Sequence[int]) -> None:
         self._pilots = Pilots(scenario, vehicles)
         self._rows = {vehicle: row for row, vehicle in enumerate(vehicles)}
-        patrol = StreamingDuty if scenario.policy == "map" else PatrolDuty
+        patrol = StreamingDuty if scenario.makes_a_map else PatrolDuty
         patrols = patrol_vehicles(scenario)
         self.duties: list[Duty] = [
             (patrol if vehicle in patrols else ServingDuty)(scenario, vehicle, self._pilots, row)

@@ -1,121 +1,80 @@
-"""The controller's `map` policy: samples in; a map, and stations to send, move or release, out."""
+"""From each new map to stations to send, move or release: by our placer, or by a user's."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
-from itertools import chain
+from collections.abc import Mapping
+from itertools import zip_longest
 from typing import Any
 
 import numpy as np
 
-from uav_coverage.mapping.estimate import CLIP_DB, Mapper, SignalMap, lattice_of
-from uav_coverage.patrol.route import route_of
+from uav_coverage.arrays import Floats
+from uav_coverage.mapping.estimate import SignalMap
 from uav_coverage.planning.cover import Spot
+from uav_coverage.planning.own import Site, own_policy, sites_by
 from uav_coverage.planning.placement import Placer
-from uav_coverage.roles.messages import NO_CHECKPOINT, Detection, Estimate, Sample
+from uav_coverage.roles.mapping import MappingPolicy
+from uav_coverage.roles.messages import NO_CHECKPOINT
 from uav_coverage.roles.policy import Wish
 from uav_coverage.scenario.settings import Scenario
 
-LEAST_SAMPLES = 20
-"""Fewer give no map, unless they are all that there will be."""
-CHECKPOINTS_PER_PERIOD = 100
-"""The time between revisions grows in proportion on routes longer than this."""
-CHANGED_DB = 3.0
-"""In later rounds, a leg whose level has shifted by this much calls for a new map."""
-LATER_PERIODS = 4
-"""And the revisions are this many periods apart, at least."""
 
-Leg = list[tuple[float, ...]]
-"""Rows of time, vehicle, x, y and level."""
+def _wish(key: int, centre: Floats | None = None, kind: str = "") -> Wish:
+    return Wish(f"map {key}", NO_CHECKPOINT, centre, kind)
 
 
-def signal_map_of(estimate: Estimate) -> SignalMap:
-    return SignalMap(*(values.reshape(-1, estimate.columns) for values in estimate[-2:]))
-
-
-class MapPolicy:
-    """It keeps the samples of each leg of the route until a patrol has flown that leg again."""
-
+class MapPolicy(MappingPolicy):
     def __init__(self, scenario: Scenario) -> None:
-        self._lattice, self._threshold_db = lattice_of(scenario), scenario.radio.threshold_db
-        self._mapper, self._placer = Mapper(scenario), Placer(scenario)
-        self._checkpoints = len(route_of(scenario))
-        stretch = self._checkpoints / max(scenario.patrol.count, 1)
-        self._period_s = scenario.map.period_s * max(1, stretch / CHECKPOINTS_PER_PERIOD)
-        self._legs: dict[int, Leg] = {}
-        self._flying: dict[int, Leg] = {}
+        super().__init__(scenario)
+        self._placer = Placer(scenario)
         self._keys: list[int] = []
         """Of the stations in `Placer.sent`."""
-        self._due_s, self._closed, self._opened, self._staleness = 0.0, False, 0, 0
 
-    def _note(self, message: Sample | Detection) -> None:
-        if isinstance(message, Sample):
-            row = message.time_s, message.vehicle, *message.position[:2], message.level_db
-            self._flying.setdefault(message.vehicle, []).append(row)
-        elif leg := self._flying.pop(message.vehicle, None):
-            changed = self._has_changed(self._legs.get(message.checkpoint, []), leg)
-            self._staleness += self._checkpoints if changed else 1
-            self._legs[message.checkpoint] = leg
-
-    def _has_changed(self, old: Leg, new: Leg) -> bool:
-        if not (old and self._closed):
-            return self._closed
-        before, after = np.array(old)[:, 2:], np.array(new)[:, 2:]
-        nearest = ((after[:, None, :2] - before[:, :2]) ** 2).sum(axis=2).argmin(axis=1)
-        span = self._threshold_db - CLIP_DB, self._threshold_db + CLIP_DB
-        shift = np.clip(after[:, 2], *span) - np.clip(before[nearest, 2], *span)
-        return bool(np.abs(shift).mean() > CHANGED_DB)
-
-    def step(
-        self, time_s: float, news: Sequence[Sample | Detection], surveyed: bool
-    ) -> tuple[list[Estimate], list[Wish]]:
-        for message in news:
-            self._note(message)
-        legs, later = [*self._legs.values(), *self._flying.values()], self._closed
-        count, due = sum(map(len, legs)), time_s >= self._due_s
-        if later:
-            due = due and self._staleness >= self._checkpoints
-        if not count or not ((surveyed and not later) or (due and count >= LEAST_SAMPLES)):
-            return [], []
-        self._due_s = time_s + self._period_s * (LATER_PERIODS if surveyed else 1)
-        self._closed, self._staleness = surveyed, 0
-        table = np.array(sorted(chain(*legs)))
-        signal, known = self._mapper.estimate(table[:, 2:4], table[:, 4])
-        wishes = self._released(signal) if later else []
-        for index in self._placer.revise(signal, known, surveyed):
+    def _wishes(self, signal: SignalMap, known: Floats, surveyed: bool, later: bool) -> list[Wish]:
+        placer = self._placer
+        wishes = [_wish(self._keys.pop(index)) for index in placer.release(signal)] if later else []
+        for index in placer.revise(signal, known, surveyed):
             if index == len(self._keys):
                 self._opened += 1
                 self._keys.append(self._opened)
-            spot = self._placer.sent[index]
-            wishes.append(self._wish(self._keys[index], spot))
-        lattice = self._lattice
-        grid = (*lattice.ground.bounds[:2], 0.0), float(lattice.cell_m), len(lattice.xs)
-        return [Estimate(time_s, *grid, signal.level_db.ravel(), signal.sigma_db.ravel())], wishes
-
-    def _wish(self, key: int, spot: Spot | None) -> Wish:
-        if spot is None:
-            return Wish(f"map {key}", NO_CHECKPOINT, None, "")
-        return Wish(f"map {key}", NO_CHECKPOINT, self._placer.centre(spot), spot.kind)
-
-    def _released(self, signal: SignalMap) -> list[Wish]:
-        return [self._wish(self._keys.pop(index), None) for index in self._placer.release(signal)]
+            spot = placer.sent[index]
+            wishes.append(_wish(self._keys[index], placer.centre(spot), spot.kind))
+        return wishes
 
     def saved(self) -> dict[str, Any]:
-        return {
-            "map": [self._due_s, self._closed, self._opened, self._staleness],
-            "placed": [list(self._keys), list(self._placer.sent), list(self._placer.moves)],
-            "model": [self._mapper.model, self._mapper.fitted_on],
-            **{f"leg {checkpoint}": leg for checkpoint, leg in self._legs.items()},
-        }
+        placed = [list(self._keys), list(self._placer.sent), list(self._placer.moves)]
+        return {**super().saved(), "placed": placed}
 
     def restore(self, state: Mapping[str, Any]) -> None:
-        from uav_coverage.mapping.kriging import Covariance
-
-        self._due_s, self._closed, self._opened, self._staleness = state["map"]
+        super().restore(state)
         self._keys, sent, self._placer.moves = state["placed"]
         self._placer.sent = [Spot(*spot) for spot in sent]
-        model, self._mapper.fitted_on = state["model"]
-        self._mapper.model = model and Covariance(*model)
-        for checkpoint in range(self._checkpoints):
-            if leg := state.get(f"leg {checkpoint}"):
-                self._legs[checkpoint] = list(map(tuple, leg))
+
+
+class OwnPolicy(MappingPolicy):
+    def __init__(self, scenario: Scenario) -> None:
+        super().__init__(scenario)
+        self._policy, self._sites = own_policy(scenario)(scenario), list[Site]()
+
+    def _wishes(self, signal: SignalMap, known: Floats, surveyed: bool, later: bool) -> list[Wish]:
+        before, self._sites = self._sites, sites_by(self._policy, signal, surveyed)
+        pairs = list(enumerate(zip_longest(before, self._sites)))
+        return [
+            *(
+                _wish(key)
+                for key, (old, new) in pairs
+                if old and not (new and new.kind == old.kind)
+            ),
+            *(
+                _wish(key, np.array(new[:2]), new.kind)
+                for key, (old, new) in pairs
+                if new and new != old
+            ),
+        ]
+
+    def saved(self) -> dict[str, Any]:
+        return {**super().saved(), "placed": list(self._sites)}
+
+    def restore(self, state: Mapping[str, Any]) -> None:
+        super().restore(state)
+        self._sites = [Site(*site) for site in state["placed"]]

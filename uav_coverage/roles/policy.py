@@ -18,7 +18,7 @@ class Wish(NamedTuple):
     kind: str
 
 
-class Policy(Protocol):
+class Decider(Protocol):
     def step(
         self, time_s: float, news: Sequence[Sample | Detection], surveyed: bool
     ) -> tuple[list[Estimate], list[Wish]]:

@@ -18,6 +18,7 @@ from uav_coverage.scenario.values import (
     FileName,
     ListOf,
     Number,
+    Pluggable,
     Point,
     Record,
     Ring,
@@ -114,7 +115,9 @@ class Radio:
     """The signal model; [radio](radio.md) gives its formulas, and each profile's values."""
 
     profile: str = setting(
-        "paper", Choice(("paper", "uma", "rma")), "The paper's model, or 3GPP's urban or rural one."
+        "paper",
+        Pluggable(("paper", "uma", "rma")),
+        "The paper's model, or 3GPP's urban or rural one.",
     )
     metric: str = setting("sinr", Choice(("sinr", "rsrp")), "What the threshold applies to.")
     threshold_db: float = setting(11.3, DECIBELS, "Level that counts as covered, as `--threshold`.")

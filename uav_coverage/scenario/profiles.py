@@ -33,7 +33,7 @@ PROFILES: dict[str, dict[str, Mapping[str, Any]]] = {
     "vehicle.profile": {"quad": {f"vehicle.{key}": value for key, value in _QUAD.items()}},
     "radio.profile": {"uma": _UMA, "rma": _RMA},
 }
-"""The `paper` profiles are the defaults."""
+"""The `paper` profiles are the defaults. A user's radio model starts from `uma`."""
 
 
 def _default(key: str) -> Any:
@@ -46,5 +46,5 @@ def with_profiles(settings: Mapping[str, Any]) -> dict[str, Any]:
     for key, profiles in PROFILES.items():
         if key in settings:
             implied.update({name: _default(name) for name in next(iter(profiles.values()))})
-            implied.update(profiles.get(settings[key], {}))
+            implied.update(_UMA if ":" in settings[key] else profiles.get(settings[key], {}))
     return {**implied, **settings}

@@ -14,6 +14,7 @@ from uav_coverage.scenario.values import (
     SHARE,
     Choice,
     Number,
+    Pluggable,
     Switch,
     Text,
     added,
@@ -107,7 +108,7 @@ class Scenario:
     seed: int = setting(1, Number(0, 2**53 - 1, whole=True), "Seed of all chance, as `--seed`.")
     policy: str = setting(
         "online",
-        Choice(POLICIES),
+        Pluggable(POLICIES),
         "The paper's rule during the patrol or after it, or placement from a map. As `--policy`.",
     )
     area: Area = field(default_factory=Area)
@@ -134,6 +135,11 @@ class Scenario:
     @property
     def step_s(self) -> float:
         return 1 / self.flight.rate_hz
+
+    @property
+    def makes_a_map(self) -> bool:
+        """As users' own policies do too."""
+        return self.policy not in ("online", "offline")
 
     @property
     def is_live(self) -> bool:

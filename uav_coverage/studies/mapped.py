@@ -15,6 +15,7 @@ from uav_coverage.arrays import Floats, Stream, generator, lengths
 from uav_coverage.mapping.estimate import Mapper, SignalMap, lattice_of
 from uav_coverage.patrol.route import along, route_of, stretch_of
 from uav_coverage.planning.cover import Cover, Spot, allowed_cells, footprints_of
+from uav_coverage.planning.own import own_policy, sites_by
 from uav_coverage.planning.placement import Placer
 from uav_coverage.planning.schedule import MEMBERS, SINGLE
 from uav_coverage.radio.budget import corrected_db, decibels
@@ -47,6 +48,11 @@ def _ours(coverage: CoverageMap, signal: SignalMap) -> Wanted:
     placer = Placer(coverage.scenario)
     placer.revise(signal, np.ones(signal.level_db.shape), final=True)
     return [(placer.centre(spot), spot.kind) for spot in placer.sent]
+
+
+def _own(coverage: CoverageMap, signal: SignalMap) -> Wanted:
+    policy = own_policy(coverage.scenario)(coverage.scenario)
+    return [(np.array(site[:2]), site.kind) for site in sites_by(policy, signal, is_final=True)]
 
 
 def _holes_and_kinds(
@@ -145,6 +151,7 @@ def _optimum(coverage: CoverageMap, signal: SignalMap) -> Wanted:
 
 PLACEMENTS: dict[str, Callable[[CoverageMap, SignalMap], Wanted]] = {
     "map": _ours,
+    "own": _own,
     "kmeans": _kmeans,
     "spiral": _spiral,
     "optimum": _optimum,

@@ -100,6 +100,10 @@ def _from_map(method: str, coverage: CoverageMap) -> Plan:
     return Plan(route, np.zeros(0, dtype=bool), stations, math.nan, hole_iou(coverage, signal))
 
 
+def from_own_policy(coverage: CoverageMap) -> Plan:
+    return _from_map("own", coverage)
+
+
 METHODS: dict[str, Callable[[CoverageMap], Plan]] = {
     "online": partial(_scheduled, False),
     "offline": partial(_scheduled, True),

@@ -26,7 +26,7 @@ ATTEMPTS = 3
 
 
 def _batch_size(case: Case) -> int:
-    if case.scenario.policy == "map":
+    if case.scenario.makes_a_map:
         return 1
     return max(1, min(200, BATCH_CELLS // ground_of(case.scenario.area).cell_count))
 

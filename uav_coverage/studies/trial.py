@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from uav_coverage.radio.coverage import CoverageMap
 from uav_coverage.scenario.settings import Scenario
-from uav_coverage.studies.methods import METHODS
+from uav_coverage.studies.methods import METHODS, from_own_policy
 
 MAX_TRIALS = 1_000_000
 
@@ -43,7 +43,7 @@ class Trial(NamedTuple):
 
 def run_trial(scenario: Scenario, method: str) -> Trial:
     coverage = CoverageMap(scenario)
-    plan = METHODS[method](coverage)
+    plan = METHODS.get(method, from_own_policy)(coverage)
     before, after = map(coverage.ground.share, coverage.before_and_after(plan.stations))
     sizes = [len(slots) for slots in plan.stations]
     gain = (
