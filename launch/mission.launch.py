@@ -28,16 +28,19 @@ from uav_coverage.errors import InputError
 from uav_coverage.graph.domains import lock_domain, parse_domain
 from uav_coverage.graph.processes import (
     FINAL_STATUSES,
+    FLYING_ON,
     RECORDER,
     Part,
     Process,
     check_startable,
+    flies_on,
     mission_processes,
     node_environment,
     node_groups,
 )
 from uav_coverage.loading import mission_scenario
 from uav_coverage.report.folder import claim_for_mission
+from uav_coverage.scenario.settings import Scenario
 from uav_coverage.scenario.text import parse_assignment
 
 BOOLEAN = ["true", "false", "True", "False"]
@@ -77,9 +80,14 @@ def _rviz(context: LaunchContext, environment: dict[str, str]) -> list[Action]:
     return [ExecuteProcess(cmd=command, additional_env=environment, on_exit=Shutdown())]
 
 
-def _end_unless_restarted(process: Process, event: ProcessExited, _: LaunchContext) -> list[Action]:
-    is_restarted = process.restarts and event.returncode not in FINAL_STATUSES
-    return [] if is_restarted else [Shutdown(reason=f"{process.name} has ended")]
+def _end_unless_restarted(
+    scenario: Scenario, process: Process, event: ProcessExited, _: LaunchContext
+) -> list[Action]:
+    if process.restarts and event.returncode not in FINAL_STATUSES:
+        return []
+    if flies_on(scenario, event.returncode):
+        return [LogInfo(msg=FLYING_ON % process.name)]
+    return [Shutdown(reason=f"{process.name} has ended")]
 
 
 def _mission(context: LaunchContext) -> list[Action]:
@@ -131,7 +139,7 @@ def _mission(context: LaunchContext) -> list[Action]:
         actions.append(started)
         is_needed = process.name != "visualiser" and not (process.name == RECORDER and watching)
         if is_needed:
-            end = partial(_end_unless_restarted, process)
+            end = partial(_end_unless_restarted, scenario, process)
             actions.append(RegisterEventHandler(OnProcessExit(target_action=started, on_exit=end)))
     return actions
 

@@ -7,4 +7,4 @@ int64[] vehicles    # those that get odometry in this step
 int64[] due         # by topic: how many messages a node must have had before it acts
 string ending       # empty until the run is over; then "complete", or why not
 float64 ended_s     # other backends: when the ending came, and the flight home began
-string mission      # other backends: a digest of the scenario, which all machines must share
+string mission      # other backends: a digest of the scenario, which all must share; then a run's own id

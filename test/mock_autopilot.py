@@ -30,6 +30,7 @@ class Autopilot:
     def __init__(self, kind, longitude, latitude, port=0):
         self.is_px4, self.port = kind == "px4", port
         self.listen()
+        self.home = longitude, latitude
         sphere = Geod(a=6_371_000 if self.is_px4 else 6_378_100, f=0)
         *self.origin, _ = sphere.fwd(longitude, latitude, 45, 300)
         self.start = np.array([-300 / math.sqrt(2), -300 / math.sqrt(2), -7])
@@ -139,6 +140,9 @@ class Autopilot:
                 MAV.MAV_SYS_STATUS_PREARM_CHECK * b for b in (not self.is_px4, self.healthy)
             )
             send.sys_status_send(listed, listed, health, 0, 12000, -1, self.battery, *[0] * 6)
+        elif number == MAV.MAVLINK_MSG_ID_HOME_POSITION:
+            home = (round(value * 1e7) for value in self.home[::-1])
+            send.home_position_send(*home, 591_000, *self.start, [1, 0, 0, 0], 0, 0, 0)
         elif number == MAV.MAVLINK_MSG_ID_GPS_GLOBAL_ORIGIN:
             send.gps_global_origin_send(*(round(v * 1e7) for v in self.origin[::-1]), 584_000)
 

@@ -8,10 +8,11 @@ import threading
 import time
 from contextlib import ExitStack, suppress
 
+import numpy as np
 import pytest
 from backend_helpers import TINY, mission, scenario_file, started
-from helpers import ROOT, rows, summary
-from ros_helpers import PATIENCE_S, wait_until
+from helpers import ROOT, columns, rows, summary
+from ros_helpers import PATIENCE_S, outsider, wait_until
 
 from uav_coverage.graph.domains import claim_domain
 
@@ -125,3 +126,36 @@ def test_the_modem_example_feeds_the_patrol(tmp_path):
     os.close(theirs)
     assert [row["label"] for row in rows(tmp_path / "run/checkpoints.csv")] == ["R"]
     assert summary(tmp_path / "run")["coverage_before"] == 1
+
+
+def test_a_vehicle_that_falls_silent_is_kept_clear_of(tmp_path):
+    """Its computer dies as it serves. The replacement goes on air beside the slot."""
+    from uav_coverage import msg
+
+    station = [{"centre_m": [15, 15], "kind": "single"}]
+    settings = {**TINY, "patrol.count": 0, "formation.stations": station, "sim.pace": 8}
+    source = scenario_file(tmp_path, "my_backend:Puck", {**settings, "sim.hold_until_s": 60})
+    domain, lock = claim_domain(None)
+    environment = {**os.environ, "ROS_DOMAIN_ID": str(domain), "PYTHONPATH": str(ROOT / "examples")}
+    with ExitStack() as stack:
+        runs = {
+            role: stack.enter_context(
+                started(
+                    [*RUN, source, "--out", tmp_path / "run", "--role", role],
+                    tmp_path / role,
+                    env=environment,
+                )
+            )
+            for role in ("ground", "abs_1", "abs_2")
+        }
+        stack.enter_context(lock)
+        ear = stack.enter_context(outsider(domain, tmp_path))
+        statuses, steps = ear.listen(msg.Status, "/status"), ear.listen(msg.Step, "/sim/step")
+        ear.until(lambda: any(s.state == s.SERVING for s in statuses), "the first ABS")
+        runs[f"abs_{(first := statuses[-1].vehicle)}"].terminate()
+        ear.until(lambda: steps and steps[-1].ending, "the ending")
+        ear.until(lambda: list(steps[-1].vehicles) == [first], "the other to land")
+    places = columns(tmp_path / "run/tracks.csv", "xyz").reshape(-1, 2, 3)
+    assert [s.vehicle for s in statuses if s.state == s.SERVING] == [first, 3 - first]
+    assert steps[-1].ending == "complete"
+    assert np.linalg.norm(places[:, 0] - places[:, 1], axis=1).min() >= 10

@@ -173,6 +173,66 @@ def test_closing_leaves_it_hovering_and_a_new_process_takes_over(kind, aloft):
     aloft.mock.listen()
     aloft.connect()
     assert aloft.platform.phase is (Phase.FLYING if kind == "ardupilot" else Phase.OUT)
+    if kind == "ardupilot":
+        assert aloft.airframe.sensed.position[2] == pytest.approx(-aloft.mock.position[2], abs=0.1)
+
+
+def test_a_stranger_in_the_air_is_not_taken_over():
+    bench = Bench("ardupilot", pad="patrol")
+    bench.mock.mode, bench.mock.armed, bench.mock.position[2] = "GUIDED", True, -30
+    bench.mock.link.close()
+    bench.mock.listen()
+    bench.connect()
+    bench.run(2, UP)
+    assert ("did not start from its pad" in bench.platform.trouble, bench.mock.log) == (True, [])
+
+
+def test_one_that_is_disarmed_as_it_starts_stays_so(kind):
+    bench = Bench(kind)
+    while not bench.mock.armed:
+        bench.run(0.1, UP)
+    bench.run(0.5, UP)
+    bench.mock.armed = False
+    bench.run(9, UP)
+    assert (bench.mock.armed, bench.mock.log.count("arm")) == (False, 1)
+
+
+def test_a_pilot_who_arms_while_our_mode_is_refused_keeps_the_vehicle(kind):
+    bench = Bench(kind)
+    bench.mock.refusals = {MAV.MAV_CMD_DO_SET_MODE: 5}
+    bench.run(2, UP)
+    bench.mock.armed = True
+    bench.run(9, UP)
+    assert (bench.mock.mode, bench.platform.trouble) == ("LOITER", "someone else has armed it")
+
+
+def test_one_that_was_carried_off_waits_until_it_is_back_and_left_alone(kind):
+    bench = Bench(kind)
+    bench.mock.position[0] = 200
+    bench.run(1)
+    bench.run(5, UP)
+    bench.mock.position[0] = 0
+    bench.run(15, UP)
+    assert bench.mock.log == []
+    bench.run(15, UP)
+    assert bench.platform.phase is Phase.FLYING
+
+
+def test_a_battery_swap_loses_no_vehicle(kind):
+    bench = Bench(kind, energy__endurance_s=1500)
+    bench.run(8, UP)
+    bench.mock.battery = 30
+    bench.run(40, UP, wants_flight=False)
+    bench.mock.is_cut_off, bench.mock.battery = True, 100
+    bench.run(30)
+    assert bench.airframe.in_service
+    bench.mock.is_cut_off = False
+    bench.mock.link.close()
+    bench.mock.listen()
+    bench.run(12)
+    assert (bench.airframe.in_service, np.isnan(bench.airframe.sensed.charge)) == (True, True)
+    bench.run(20)
+    assert bench.airframe.sensed.charge == 1
 
 
 @given(st.integers(0, 10**6))

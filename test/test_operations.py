@@ -255,6 +255,13 @@ def test_a_recalled_abs_is_replaced_and_a_recalled_fleet_lands():
     assert run.tracks.position[-1] == pytest.approx(run.tracks.position[0], abs=0.6)
 
 
+@pytest.mark.parametrize("action", ["hold", "recall"])
+def test_one_that_is_still_on_its_pad_stays_there(action):
+    run = Flown("single", fleet__size=1, events__orders=[order(0.2, action), order(20, "resume")])
+    assert run.tracks.position[run.during(0, 20), 1, 2].max() == 0
+    assert run.slots() == [[300, 300, 150]]
+
+
 def test_a_requested_station_is_flown():
     run = Flown("single", events__stations=[{"time_s": 9, "centre_m": [50, 350], "kind": "single"}])
     assert run.slots() == [[50, 350, 150], [300, 300, 150]]

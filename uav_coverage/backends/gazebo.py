@@ -17,6 +17,8 @@ from uav_coverage.scenario.settings import Scenario
 from uav_coverage.sim.batteries import Batteries
 
 STALE_S = 0.5
+MOST_UNANSWERED = 25
+"""Of odometry messages, at 50 Hz. More, and our steps have stopped while Gazebo runs on."""
 TOUCHING_M = 0.05
 LANDING_MPS = 0.7
 _STILL = np.zeros(3)
@@ -33,6 +35,7 @@ class GazeboPlatform(Platform):
         self._wanted: Floats | None = None
         self._now, self._heard_s, self._switch_s = 0.0, -math.inf, 0.0
         self._is_on: bool | None = None
+        self._unanswered = 0
 
     def _on_odometry(self, odometry: Odometry) -> None:
         at, turn = odometry.pose.pose.position, odometry.pose.pose.orientation
@@ -40,6 +43,9 @@ class GazeboPlatform(Platform):
         position = np.array([at.x, at.y, at.z * (at.z > TOUCHING_M)])
         velocity = np.array(rotated(*attitude, (twist.x, twist.y, twist.z)))
         self._sensed, self._heard_s = Sensed(position, velocity, attitude), self._now
+        self._unanswered += 1
+        if self._wanted is not None and self._unanswered > MOST_UNANSWERED:
+            self._wanted = _STILL
         self._send()
 
     def _send(self) -> None:
@@ -51,6 +57,7 @@ class GazeboPlatform(Platform):
 
     def _want(self, velocity: Floats | None) -> None:
         self._wanted, is_on = velocity, velocity is not None
+        self._unanswered = 0
         if is_on != self._is_on or self._now >= self._switch_s:
             self._is_on, self._switch_s = is_on, self._now + 1
             self._enabling.publish(Bool(data=is_on))

@@ -24,6 +24,8 @@ TAKE_OFF_M, AIRBORNE_M, TAKE_OFF_MPS = 3.0, 1.5, 1.0
 START_S = 60.0
 """ArduCopter arms about 42 s after it has booted."""
 OFF_PAD_M = 5.0
+HANDS_OFF_S = 20.0
+"""After a vehicle has been carried or given a battery, for whoever did so to step back."""
 _COPTERS = {2, 3, 4, 13, 14, 15, 29, 35}
 """Of `MAV_TYPE`."""
 _STILL = np.zeros(3)
@@ -49,8 +51,9 @@ class MavlinkPlatform(Platform):
         room_m = scenario.fleet.pad_spacing_m - envelope_of(scenario).resting_m
         self._off_pad_m = min(room_m / 2, OFF_PAD_M)
         self.phase, self.trouble = Phase.GROUND, "connecting"
-        self._since_s = self._ground_m = self._height_m = 0.0
-        self._was_ours = self._was_ready = False
+        self._since_s = self._clear_s = self._ground_m = self._height_m = 0.0
+        self._was_ours = self._was_armed = self._asked_to_arm = False
+        self._was_ready = self._awaits_battery = False
 
     @property
     def _autopilot(self) -> Autopilot:
@@ -82,11 +85,13 @@ class MavlinkPlatform(Platform):
         self._link.read(now)
         silence = self._silence()
         sensed = None if silence else self._sensed()
-        if self.phase is not Phase.OUT:
+        if self.phase is Phase.GROUND:
+            self._watch_the_pad(now, silence, sensed)
+        elif self.phase is not Phase.OUT:
             self.trouble = silence and self._explained(silence)
             if not silence:
-                self._watch(now, sensed)
-        return sensed
+                self._watch_the_flight(now, sensed)
+        return sensed._replace(charge=math.nan) if sensed and self._awaits_battery else sensed
 
     def _explained(self, trouble: str) -> str:
         return f"{trouble} ({self._link.complaint})" if self._link.complaint else trouble
@@ -120,47 +125,77 @@ class MavlinkPlatform(Platform):
             percent / 100 if percent >= 0 else math.nan,
         )
 
-    def _watch(self, now: float, sensed: Sensed | None) -> None:
+    def _watch_the_pad(self, now: float, silence: str, sensed: Sensed | None) -> None:
+        if not silence and self._is_armed:
+            self._meet_armed()
+            return
+        is_away = sensed is None or math.dist(sensed.position, self.pad) > self._off_pad_m
+        unfitness = self._explained(silence) if silence else self._unfitness(sensed)
+        if (is_away and (sensed or self._was_ready)) or (unfitness and self._awaits_battery):
+            self._clear_s = now + HANDS_OFF_S
+        if not unfitness and now < self._clear_s:
+            unfitness = "it waits for people to step back"
+        self._was_ready |= not unfitness
+        self._awaits_battery &= bool(unfitness)
+        # One that is switched off for a new battery is not lost; it only stays empty.
+        self.trouble = "" if self._awaits_battery else unfitness
+
+    def _meet_armed(self) -> None:
+        """It is ours only if it flies in our mode and came from our pad, as after a restart."""
+        may_be_ours = self.may_arm and self._is_in(self._autopilot.ours)
+        if not may_be_ours or self._has_landed or self._was_ready:
+            self._give_up("someone else has armed it")
+        elif (home := self._link.latest.get("HOME_POSITION")) is None:
+            self.trouble = "waiting for its HOME_POSITION"
+        else:
+            start = self._frame.to_metres(np.array([[home.longitude, home.latitude]]) / 1e7)[0]
+            if math.dist(start, self.pad[:2]) > self._off_pad_m:
+                self._give_up("it is in the air, and did not start from its pad")
+            else:
+                self.phase, self._was_ours, self._ground_m = Phase.FLYING, True, -home.z
+
+    def _watch_the_flight(self, now: float, sensed: Sensed | None) -> None:
         """Follows what the autopilot, or a person, has done."""
         phase, is_ours = self.phase, self._is_in(self._autopilot.ours)
-        if phase is Phase.GROUND:
-            if not self._is_armed:
-                self.trouble = self._unfitness(sensed)
-                self._was_ready |= not self.trouble
-            elif is_ours and self.may_arm and not (self._has_landed or self._was_ready):
-                self.phase, self._was_ours = Phase.FLYING, True  # this process was started again
-            else:
-                self._give_up("someone else has armed it")
-        elif phase is Phase.LANDING and not self._is_armed:
+        if phase is Phase.LANDING and not self._is_armed:
             if now > self._since_s + 2 * REPEAT_S:  # by then a request to arm has had its effect
                 self.phase = Phase.GROUND
-        elif phase is Phase.FLYING and not self._is_armed:
+                self._awaits_battery = bool(sensed and self._is_too_empty(sensed))
+        elif not self._is_armed and (self._was_armed or phase is Phase.FLYING):
             self._give_up(self._explained("its motors have stopped"))
+        elif phase is Phase.STARTING and self._is_armed and not self._asked_to_arm:
+            self._give_up("someone else has armed it")
         elif is_ours or (phase is Phase.LANDING and self._is_in(self._autopilot.land)):
-            self._was_ours = True
+            self._was_ours, self._was_armed = True, self._is_armed
         elif self._was_ours:
             self._give_up("a pilot or a failsafe has changed its mode")
+
+    def _is_too_empty(self, sensed: Sensed) -> bool:
+        return bool(self.scenario.energy.endurance_s and not sensed.charge >= FULL)
 
     def _unfitness(self, sensed: Sensed | None) -> str:
         if sensed is None:
             return self._explained("it has no position")
-        if self._was_ready:
-            return ""  # the checks hold for one mode, and after a flight that is not ours
         status, bit = self._link.latest["SYS_STATUS"], MAV.MAV_SYS_STATUS_PREARM_CHECK
         unchecked = status.onboard_control_sensors_present & ~status.onboard_control_sensors_enabled
-        if not (status.onboard_control_sensors_health | unchecked) & bit:
+        # PX4's checks are those of its mode, and fail in the ones that a flight leaves it in.
+        is_after_flight = self._was_ours and any(
+            map(self._is_in, (self._autopilot.ours, self._autopilot.land))
+        )
+        if not ((status.onboard_control_sensors_health | unchecked) & bit or is_after_flight):
             return self._explained("its pre-arm checks fail")
         if (off_m := math.dist(sensed.position, self.pad)) > self._off_pad_m:
             longitude, latitude = self._frame.to_degrees(self.pad[None])[0]
             return f"it stands {off_m:.0f} m from its pad at {latitude:.6f}, {longitude:.6f}"
-        if self.scenario.energy.endurance_s and not sensed.charge >= FULL:
+        if self._is_too_empty(sensed):
             return f"its battery reads {sensed.charge:.0%}, and a sortie needs {FULL:.0%}"
         return "" if self.may_arm else "it is ready, but arming needs --arm, or arm:=true"
 
     def fly(self, now: float, velocity: Floats, acceleration: Floats) -> bool:
-        if self.phase is Phase.GROUND and self.may_arm:
+        if self.phase is Phase.GROUND and not (self.trouble or self._awaits_battery):
             self._enter(Phase.STARTING, now)
-            self._was_ours, self._link.complaint = False, ""
+            self._was_ours = self._was_armed = self._asked_to_arm = False
+            self._link.complaint = ""
         if self.phase is Phase.STARTING:
             self._start(now)
         elif self.phase is Phase.LANDING:
@@ -186,6 +221,7 @@ class MavlinkPlatform(Platform):
             if now >= self._since_s + autopilot.streams_first:
                 self._switch_to(autopilot.ours)
         elif not self._is_armed:
+            self._asked_to_arm = True
             link.insist(MAV.MAV_CMD_COMPONENT_ARM_DISARM, 1)
         elif not autopilot.streams_first and self._has_landed:
             # It gets no setpoint until it is in the air, because one would cancel this.

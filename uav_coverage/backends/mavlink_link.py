@@ -107,7 +107,8 @@ class Link:
             for kind, rate_hz in RATES_HZ.items():
                 number = getattr(MAV, f"MAVLINK_MSG_ID_{kind}")
                 self.command(MAV.MAV_CMD_SET_MESSAGE_INTERVAL, number, 1e6 / rate_hz)
-            self.command(MAV.MAV_CMD_REQUEST_MESSAGE, MAV.MAVLINK_MSG_ID_GPS_GLOBAL_ORIGIN)
+            for number in (MAV.MAVLINK_MSG_ID_GPS_GLOBAL_ORIGIN, MAV.MAVLINK_MSG_ID_HOME_POSITION):
+                self.command(MAV.MAV_CMD_REQUEST_MESSAGE, number)
 
     def _is_due(self, what: object, period_s: float = REPEAT_S) -> bool:
         if self._now < self._asked_s.get(what, -math.inf) + period_s:

@@ -29,6 +29,7 @@ MOST_FLEET_PROCESSES = 8
 """Discovery on localhost only reaches 32 processes, so ABSs share them."""
 LEAST_NODES_A_PROCESS = 8
 MOST_RESTARTS = 5
+FLYING_ON = "The %s process has died. The vehicles fly on: recall them, and then press Ctrl-C."
 FINAL_STATUSES = (0, 2)
 """Done, and bad input: starting it again would not help."""
 
@@ -41,6 +42,11 @@ class Process(NamedTuple):
     def restarts(self) -> int:
         """How often it is started again if it dies. The others hold what cannot be had back."""
         return MOST_RESTARTS * self.name.startswith(("controller", "patrol", "fleet"))
+
+
+def flies_on(scenario: Scenario, status: int) -> bool:
+    """Whether the other processes outlive one that has ended so. Real vehicles still need them."""
+    return scenario.is_live and scenario.backend.kind != GAZEBO and status not in FINAL_STATUSES
 
 
 class Part(NamedTuple):

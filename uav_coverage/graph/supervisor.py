@@ -12,7 +12,7 @@ import subprocess
 import tempfile
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
@@ -21,9 +21,11 @@ from uav_coverage.errors import EngineError
 from uav_coverage.graph.domains import claim_domain, parse_domain
 from uav_coverage.graph.processes import (
     FINAL_STATUSES,
+    FLYING_ON,
     PROGRESS_FILE,
     RECORDER,
     Part,
+    flies_on,
     mission_processes,
     node_environment,
 )
@@ -97,14 +99,19 @@ def run_graph(
             for process in processes:
                 start(process)
             restarts = {name: process.restarts for name, process in processes.items()}
-            while (first_out := _watch(children, look, stop)) and restarts[first_out]:
-                if (status := children[first_out].returncode) in FINAL_STATUSES:
+            watched = [name for name in processes if name != "visualiser"]  # nothing needs that
+            while first_out := _watch(children, watched, look, stop):
+                status = children[first_out].returncode
+                if restarts[first_out] and status not in FINAL_STATUSES:
+                    restarts[first_out] -= 1
+                    again = "The %s process ended with status %d; starting it again."
+                    log.warning(again, first_out, status)
+                    start(first_out)
+                elif flies_on(scenario, status) and len(watched) > 1:
+                    log.warning(FLYING_ON, first_out)
+                    watched.remove(first_out)
+                else:
                     break
-                restarts[first_out] -= 1
-                log.warning(
-                    "The %s process ended with status %d; starting it again.", first_out, status
-                )
-                start(first_out)
         finally:
             _end(children, scratch)
         written = _progress(scratch).get("written")
@@ -147,12 +154,14 @@ class _Warnings:
                 log.warning("%s: %s", name, warning)
 
 
-def _watch(children: Children, look: Callable[[], None], stop: threading.Event) -> str | None:
+def _watch(
+    children: Children, names: Sequence[str], look: Callable[[], None], stop: threading.Event
+) -> str | None:
     """Until a process ends, whose name it returns, or until asked to stop."""
     while not stop.wait(POLL_S):
         look()
-        for name, child in children.items():
-            if child.poll() is not None and name != "visualiser":  # the mission does not need it
+        for name in names:
+            if children[name].poll() is not None:
                 return name
     return None
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import time
 from typing import Any
+from uuid import uuid4
 
 from diagnostic_msgs.msg import DiagnosticStatus
 from nav_msgs.msg import Odometry
@@ -18,7 +19,7 @@ from uav_coverage.nodes import qos
 from uav_coverage.nodes.base import NOT_STARTED, Health, MissionNode
 from uav_coverage.nodes.convert import nanoseconds, packed, sound_beacons, to_stamp
 from uav_coverage.planning.pads import patrol_vehicles, vehicle_name, vehicle_numbers
-from uav_coverage.roles.messages import Gateways, Progress
+from uav_coverage.roles.messages import Gateways, Heartbeat, Progress
 from uav_coverage.scenario.backend import GAZEBO
 from uav_coverage.sim.duration import return_limit_s, steps_per_snapshot
 from uav_coverage.sim.receivers import Receivers
@@ -35,13 +36,14 @@ class GroundNode(MissionNode):
         scenario, vehicles = self.scenario, vehicle_numbers(self.scenario)
         self._tracker, self._referee = Tracker(scenario), Referee(scenario)
         self._towers, self._snapshot_steps = Receivers(scenario), steps_per_snapshot(scenario)
-        self.connect([Progress], [Gateways, Snapshot])
+        self.connect([Progress, Heartbeat], [Gateways, Snapshot])
         self._clock_outlet = self.create_publisher(Clock, topics.CLOCK, qos.PERIODIC)
         self._steps = self.create_publisher(msg.Step, topics.STEP, qos.LATEST)
-        self.create_subscription(msg.Done, topics.DONE, self._on_done, qos.GATHERED)
+        self.create_subscription(msg.Done, topics.DONE, self._on_done, qos.BROADCAST)
         self.create_subscription(msg.Beacons, topics.AIR, self._on_air, qos.BROADCAST)
+        self._air = self.create_publisher(msg.Beacons, topics.AIR, qos.BROADCAST)
         self._unready = dict.fromkeys(["controller", "recorder", *vehicles], "not heard from")
-        self._call = msg.Step(step=NOT_STARTED, mission=mission_key(scenario))
+        self._call = msg.Step(step=NOT_STARTED, mission=f"{mission_key(scenario)} {uuid4()}")
         self._gazebo_s: float | None = None
         if scenario.backend.kind == GAZEBO and vehicles:
             self._gazebo_s, topic = 0.0, f"{next(iter(vehicles))}/{gazebo_world.ODOMETRY}"
@@ -113,13 +115,16 @@ class GroundNode(MissionNode):
     def _step(self, now: float, step: int) -> None:
         call, tracker, time_s = self._call, self._tracker, step / self.scenario.flight.rate_hz
         is_due = step // self._snapshot_steps > call.step // self._snapshot_steps
-        for progress in self.take_mail(math.inf):
-            self._referee.progress = progress
+        for message in self.take_mail(math.inf):
+            if isinstance(message, Progress):
+                self._referee.progress = message
+            elif message.held and call.ending:
+                self._landed_by_s = time_s + return_limit_s(self.scenario)
         self.send(self._towers.update(time_s))
         tracker.advance(time_s)
         aloft = tracker.aloft()
         if not call.ending and (
-            ending := self._referee.ending(time_s, tracker.position, tracker.said)
+            ending := self._referee.ending(time_s, tracker.position, tracker.judged())
         ):
             call.ending, call.ended_s, is_due = ending, time_s, True
             self._landed_by_s = time_s + return_limit_s(self.scenario)
@@ -135,6 +140,8 @@ class GroundNode(MissionNode):
         self._announce(now)
         if is_due:
             self._clock_outlet.publish(Clock(clock=call.stamp))
+            if len(silent := tracker.last_words()):  # for processes that have started since
+                self._air.publish(msg.Beacons(stamp=call.stamp, values=packed(silent)))
 
     def _announce(self, now: float) -> None:
         self._repeated_at = now

@@ -46,18 +46,36 @@ class Metronome:
         )
         self._waiting: list[SteppedNode] = []
         self._idle_at = self._ready_at = 0.0
+        self._is_orphaned = False
 
     @property
     def is_over(self) -> bool:
-        return bool(self._latest.ending and not self._latest.vehicles)
+        has_ended = self._is_orphaned or (self._latest.ending and not self._latest.vehicles)
+        is_flying = not self._follows and any(node.is_at_work for node in self._airframes)
+        return bool(has_ended and not is_flying)
+
+    @property
+    def _ending(self) -> str:
+        return self._latest.ending or "another world was started" * self._is_orphaned
+
+    @property
+    def _ended_s(self) -> float:
+        return self._latest.ended_s if self._latest.ending else math.inf
 
     def _on_step(self, step: Any) -> None:
-        if step.mission != self._mission:
+        is_ours = step.mission.rpartition(" ")[0] == self._mission
+        if self._offsets and step.mission != self._latest.mission:
+            # A world that has been started again knows nothing of this flight.
+            self._is_orphaned |= is_ours
+            return
+        if not is_ours:
             raise InputError("the world flies another scenario; give all roles the same settings")
-        self._latest, offset = step, step.step - time.monotonic() * self._rate_hz
-        if step.step != NOT_STARTED and offset > self._offset - STALE_S * self._rate_hz:
-            self._offsets.append(offset)
-            self._offset = max(self._offsets)  # of the message that was least delayed
+        self._latest = step
+        if step.step != NOT_STARTED:
+            offset = step.step - time.monotonic() * self._rate_hz
+            if offset > self._offset - STALE_S * self._rate_hz:
+                self._offsets.append(offset)
+                self._offset = max(self._offsets)  # of the message that was least delayed
 
     def advance(self) -> float:
         """Call this after every message. Returns how soon it wants to be called again."""
@@ -80,7 +98,7 @@ class Metronome:
         while self._airframes:
             self._airframes.pop().close()
         for node in self._nodes if now > self._over_at + LAST_MAIL_S else ():
-            node.wind_up(self._latest.ending, self._latest.ended_s)
+            node.wind_up(self._ending, self._ended_s)
 
     def check(self, now: float) -> None:
         """It never gives up on a silent world: the vehicles still have to be flown."""
@@ -105,7 +123,7 @@ class Metronome:
             airframe.tick(time_s, 1 if before == NOT_STARTED else step - before)
         fit = frozenset(node.vehicle for node in self._airframes if not node.trouble)
         blind = [node.vehicle for node in self._airframes if not node.has_fix]
-        ending, time_ns = self._latest.ending, round(time_s * 1e9)
-        ended_s = self._latest.ended_s if ending else math.inf
-        self._call = Call(step, time_s, time_ns, fit, (), ending, blind, ended_s)
+        self._call = Call(
+            step, time_s, round(time_s * 1e9), fit, (), self._ending, blind, self._ended_s
+        )
         self._waiting = [node for node in self._nodes if node.is_called(self._call)]

@@ -48,6 +48,7 @@ class AirframeNode(MissionNode):
         self._odometry, self._said = Odometry(header=header(0)), msg.Beacons()
         self._setpoint = msg.Setpoint()
         self._heard: dict[float, Floats] = {}
+        """The newest of each sender, for good: a real vehicle that falls silent may still hover."""
         self._time_ns, self._skipped, self._quiet_until = -1, 0, time.monotonic() + TELL_PERIOD_S
         self._odometries = self.create_publisher(Odometry, topics.ODOMETRY, qos.LOCKSTEP)
         self._neighbours = self.create_publisher(msg.Beacons, topics.NEIGHBOURS, qos.LOCKSTEP)
@@ -67,9 +68,14 @@ class AirframeNode(MissionNode):
     def has_fix(self) -> bool:
         return self._airframe.sensed is not None
 
+    @property
+    def is_at_work(self) -> bool:
+        return bool(not self.trouble and (sensed := self._airframe.sensed) and sensed.position[2])
+
     def _on_air(self, message: Any) -> None:
         for row in sound_beacons(message, vehicle_count(self.scenario)):
-            self._heard[row[beacon.VEHICLE]] = row
+            if row[beacon.STAMP] >= self._heard.get(row[beacon.VEHICLE], row)[beacon.STAMP]:
+                self._heard[row[beacon.VEHICLE]] = row
 
     def _on_setpoint(self, setpoint: Any) -> None:
         self._setpoint = setpoint
@@ -97,9 +103,9 @@ class AirframeNode(MissionNode):
         if time_s is None:
             return
         stamp, sensed, odometry = to_stamp(time_s), self._airframe.sensed, self._odometry
-        self._time_ns, heard, self._heard = nanoseconds(stamp), self._heard, {}
-        heard.pop(self.vehicle, None)
-        rows = np.reshape(list(heard.values()), (-1, beacon.WIDTH))
+        self._time_ns = nanoseconds(stamp)
+        self._heard.pop(self.vehicle, None)
+        rows = np.reshape(list(self._heard.values()), (-1, beacon.WIDTH))
         if sensed:
             odometry.header.stamp = stamp
             motion = sensed.position.astype(float).tolist(), sensed.velocity.astype(float).tolist()

@@ -104,6 +104,7 @@ class VehicleNode(SteppedNode):
             self._charge,
             None if fix.time_ns == call.time_ns else _NO_FIX,
         )
+        self._crew.duties[0].is_over = bool(call.ending)
         self._crew.receive(self.take_mail(call.time_ns))
         actions, outbox = self._crew.step(senses)
         self.send(outbox)

@@ -47,6 +47,9 @@ class Duty:
         self.state, self._station = beacon.PARKED, beacon.NO_STATION
         self.halt = ""
         """Why it has stopped, if it has."""
+        self.is_over = False
+        """Set at the end of a mission of real vehicles."""
+        self._has_heard = False
         self._command = self._laps = 0
         self._task: Task | None = None
         self._way_home: list[Floats] = []
@@ -64,12 +67,13 @@ class Duty:
         for message in self.inbox.take(now):
             if isinstance(message, Heartbeat):
                 self._heard_s, self._is_held = now, self._vehicle in message.held
-                self._is_recalled = self._vehicle in message.recalled
+                self._has_heard, self._is_recalled = True, self._vehicle in message.recalled
             else:
                 self._obey(message)
         if now >= self._tick_s:
             self._tick_s = math.floor(now + SOON_S) + 1 - SOON_S
             self._watch_the_battery()
+        self._is_recalled |= self.is_over
         if self._is_recalled:
             self._go_home()
         self._halt_if_need_be()
@@ -135,6 +139,9 @@ class Duty:
         is_there = math.dist(now.position, self._task.goal) <= AT_GOAL_M
         if not halt:
             self._steer(self._task)
+        elif halt != NO_FIX and now.position[2] <= 0:  # it does not take off in order to hold
+            self._pilots.park(self._row)
+            self._pilots.own[self._row, beacon.STATION] = self._station
         elif not (was or is_there or self._pilots.own[self._row, beacon.STATE] == beacon.PARKED):
             self._steer(Task(self._stop_point()))
 
@@ -151,7 +158,11 @@ class Duty:
             self._go_home()
 
     def _go_home(self) -> None:
-        if self.state != beacon.PARKED and not self._way_home:
+        if self.state == beacon.PARKED or self._way_home:
+            return
+        if self._now.has_fix and self._now.position[2] <= 0:
+            self._park()
+        else:
             above = self._pad + np.array([0, 0, self._approach_m()])
             self._way_home, self._station = [above, self._pad], beacon.NO_STATION
             self._fly(Task(above))
@@ -171,10 +182,13 @@ class Duty:
             if self._way_home:
                 self._fly(Task(self._way_home[0]))
             else:
-                self._pilots.park(self._row)
-                self.state, self._task = beacon.PARKED, None
-                self._is_low, self._leave_by_s = False, math.inf
+                self._park()
         return []
+
+    def _park(self) -> None:
+        self._pilots.park(self._row)
+        self.state, self._station, self._task = beacon.PARKED, beacon.NO_STATION, None
+        self._is_low, self._leave_by_s = False, math.inf
 
     def _reports(self) -> list[Message]:
         now, standing = self._now, (self.state, self._station, self._command)

@@ -60,6 +60,8 @@ class PatrolDuty(Duty):
         if self._is_surveying:
             return self._survey(now.time_s)
         is_ready = now.charge >= FULL or self.state != beacon.PARKED
+        if self._scenario.is_live and not self._has_heard:
+            return []  # the operator may be holding it
         if now.time_s >= self._round_s and is_ready and not self._is_recalled:
             self._round_s = self._round_s if self._next else now.time_s
             self._go_on()

@@ -6,10 +6,12 @@ import math
 
 import numpy as np
 
-from uav_coverage.arrays import Floats, Ints
+from uav_coverage.arrays import Bools, Floats, Ints, lengths
 from uav_coverage.flight import beacon
+from uav_coverage.flight.envelope import envelope_of
 from uav_coverage.flight.separation import closest_approach
 from uav_coverage.planning.pads import pads_of
+from uav_coverage.roles.link import patience_s
 from uav_coverage.scenario.settings import Scenario
 from uav_coverage.sim.sky import Snapshot, parked_beacons, snapshot_of
 
@@ -41,6 +43,32 @@ class Tracker:
         path = self.position[fresh], velocity[fresh], np.zeros((fresh.sum(), 3))
         self._least_gap = min(self._least_gap, closest_approach(*path, self._scenario.step_s))
 
+    def _silent(self) -> Bools:
+        """While others are heard; or else it is the ground that is cut off."""
+        stamps = self.said[:, beacon.STAMP]
+        return stamps < stamps.max() - patience_s(self._scenario)
+
+    def last_words(self) -> Floats:
+        """The beacons of those that fell silent in the air."""
+        return self.said[self._silent() & (self.position[:, 2] > 0)]
+
+    def _believed(self) -> Floats:
+        said, gone = (
+            self.said.copy(),
+            self._silent() & (self.said[:, beacon.STATE] != beacon.PARKED),
+        )
+        said[gone, beacon.STATE], said[gone, beacon.STATION] = beacon.FLYING, beacon.NO_STATION
+        said[gone, beacon.GOAL] = self.position[gone]
+        return said
+
+    def judged(self) -> Floats:
+        """For the referee: one whose slot a silent vehicle blocks has come as near as it can."""
+        said, room_m = self._believed(), envelope_of(self._scenario).resting_m
+        for place in self.last_words()[:, beacon.POSITION]:
+            blocked = lengths(said[:, beacon.GOAL] - place) < room_m
+            said[blocked, beacon.GOAL] = self.position[blocked]
+        return said
+
     def aloft(self) -> Ints:
         return np.flatnonzero(
             (self.said[:, beacon.STATE] != beacon.PARKED)
@@ -51,4 +79,4 @@ class Tracker:
         least, self._least_gap = self._least_gap, math.inf
         velocity = self.said[:, beacon.VELOCITY].copy()
         thrust = (self.said[:, beacon.LEAD_VELOCITY] - velocity) / self._scenario.vehicle.lag_s
-        return snapshot_of(time_s, self.position, velocity, thrust, self.said, least)
+        return snapshot_of(time_s, self.position, velocity, thrust, self._believed(), least)
