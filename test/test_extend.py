@@ -9,6 +9,8 @@ from helpers import ROOT, SMALL, columns, rows, set_flags, small, summary
 from uav_coverage import InputError, load_scenario, run_mission
 from uav_coverage.extend import Site
 from uav_coverage.radio.coverage import CoverageMap
+from uav_coverage.studies.journal import fingerprint
+from uav_coverage.studies.trial import Case
 
 MINE = "my_policy:WorstFirst"
 
@@ -47,6 +49,27 @@ def test_its_stations_are_moved_changed_and_released(tmp_path, monkeypatch):
     monkeypatch.setattr(my_policy.WorstFirst, "place", lambda self, cells: [(np.nan, 0)])
     with pytest.raises(InputError, match="WorstFirst.place gave"):
         run_mission(small(policy=MINE), tmp_path)
+
+
+@pytest.mark.parametrize("engine", ["direct", pytest.param("ros", marks=pytest.mark.ros)])
+def test_a_mistake_in_a_policy_is_named_with_its_line(engine, cli, tmp_path, monkeypatch):
+    source = (ROOT / "examples/my_policy.py").read_text().replace("hole_chance", "holes")
+    (tmp_path / f"faulty_{engine}.py").write_text(source)
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.setenv("PYTHONPATH", ".")
+    line = source[: source.index("cells.holes")].count("\n") + 1
+    status, _, error = cli(
+        "run", "--policy", f"faulty_{engine}:WorstFirst", *set_flags(SMALL), "--engine", engine
+    )
+    assert (status, f"faulty_{engine}.py, line {line}: AttributeError" in error) == (2, True)
+
+
+def test_an_edited_policy_is_studied_anew(tmp_path, monkeypatch):
+    case = Case("mine", MINE, small(policy=MINE))
+    before = fingerprint(case)
+    (tmp_path / "edited.py").write_text("")
+    monkeypatch.setattr(my_policy, "__file__", str(tmp_path / "edited.py"))
+    assert fingerprint(case) != before
 
 
 def test_a_radio_model_sets_the_true_map():

@@ -101,7 +101,7 @@ def test_a_role_with_another_scenario_is_refused(tmp_path):
         started([*run, "world"], tmp_path / "a", env=environment),
         started([*run, "abs_1", "--seed", "6"], tmp_path / "b", env=environment) as vehicle,
     ):
-        assert vehicle.wait(PATIENCE_S) == 1
+        assert vehicle.wait(PATIENCE_S) == 2
     assert "another scenario" in (tmp_path / "b").read_text()
 
 

@@ -65,7 +65,13 @@ def run_mission(
     from uav_coverage.report.run_files import write_mission
 
     folder = claim_for_mission(out, scenario, engine)
-    return Result(folder, write_mission(fly_mission(scenario, _watching(watch), stop), folder))
+    try:
+        record = fly_mission(scenario, _watching(watch), stop)
+    except InputError:
+        if out is None:
+            folder.rmdir()
+        raise
+    return Result(folder, write_mission(record, folder))
 
 
 def run_study(

@@ -22,7 +22,8 @@ def _lines(facts: dict[str, Any]) -> Iterator[tuple[str, str]]:
     yield "kind", kind
     for role, names in facts.pop("columns", {}).items():
         yield f"{role} from", ", ".join(map(repr, names))
-    yield "kept", f"{facts.pop('count'):,} {_COUNTED[kind]}"
+    count = facts.pop("count")
+    yield "kept", f"{count:,} {_COUNTED[kind][: -1 if count == 1 else None]}"
     for reason, count in facts.pop("dropped", {}).items():
         yield "dropped", f"{count:,}: {reason} (first at {first[reason]})"
     sides = zip(("west", "south", "east", "north"), facts.pop("bounds"))
@@ -33,6 +34,7 @@ def _lines(facts: dict[str, Any]) -> Iterator[tuple[str, str]]:
             listed = [f"{name!r} {count:,}" for name, count in value.items()]
             value = ", ".join(listed[:MOST_LISTED] + ["…"] * (len(listed) > MOST_LISTED))
         if value not in (None, "") and key not in ("format", "signal_column"):
+            value = round(value, 3) if isinstance(value, float) else value
             yield key.replace("_", " "), f"{value:,}" if isinstance(value, int) else str(value)
     yield from (("note", note) for note in notes)
 

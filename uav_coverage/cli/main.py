@@ -71,8 +71,8 @@ def _add_scenario(parser: argparse.ArgumentParser) -> None:
         nargs="?",
         default="sparse",
         metavar="SCENARIO",
-        help="a YAML file, or sparse (the default), regular, district, urban, disaster, field "
-        "or five_swarms",
+        help="a YAML file, or sparse (the default), regular, district, urban, town, disaster, "
+        "field or five_swarms",
     )
 
 

@@ -11,8 +11,13 @@ from uav_coverage.loading import mission_scenario
 from uav_coverage.report.headlines import mission_cards, notices
 from uav_coverage.signals import stop_on_signals
 from uav_coverage.sim.duration import expected_time_s
+from uav_coverage.sim.record import Glance
 
 LONG_MISSION_S = 2 * 3600
+
+
+def _share(glance: Glance, hold_until_s: float) -> float:
+    return min(glance.share(), glance.time_s / hold_until_s if hold_until_s else 1)
 
 
 def execute(arguments: argparse.Namespace) -> bool:
@@ -30,7 +35,7 @@ def execute(arguments: argparse.Namespace) -> bool:
             arguments.out,
             engine=arguments.engine,
             network=arguments.network,
-            watch=lambda glance: show(glance.in_words(), glance.share()),
+            watch=lambda glance: show(glance.in_words(), _share(glance, scenario.sim.hold_until_s)),
             stop=stop,
             role=arguments.role,
             arm=arguments.arm,

@@ -126,6 +126,7 @@ class Networks:
         self.operators: Counter[str] = Counter()
         self.technologies: Counter[str] = Counter()
         self._others: Counter[str] = Counter()
+        self._unsuited = 0
         self._is_meant: Callable[[str], bool] = lru_cache(MOST_NAMES)(
             lambda name: any(_is_meant(part, name) for part in (wanted.operator or "").split(","))
         )
@@ -148,6 +149,7 @@ class Networks:
         if self._generations and not self._generations & (
             found := generations(self.technology(cells))
         ):
+            self._unsuited += 1
             raise Dropped(OTHER_TECHNOLOGY if found else "technology not given")
 
     def count(self, cells: list[str]) -> None:
@@ -157,6 +159,11 @@ class Networks:
 
     def check_some_matched(self) -> None:
         """For a file of which nothing was kept."""
+        if self._others and self._unsuited:
+            raise InputError(
+                f"{self._path}: no row is both of the operator {self._wanted.operator!r} and "
+                f"marked as {self._wanted.technology}; leave out --technology or --operator"
+            )
         if self._others:
             raise InputError(
                 f"{self._path}: no row to use is of the operator {self._wanted.operator!r}; "

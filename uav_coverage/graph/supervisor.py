@@ -17,7 +17,7 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
-from uav_coverage.errors import EngineError
+from uav_coverage.errors import EngineError, InputError
 from uav_coverage.graph.domains import claim_domain, parse_domain
 from uav_coverage.graph.processes import (
     FINAL_STATUSES,
@@ -123,6 +123,8 @@ def run_graph(
         last_words = (
             (scratch / f"{culprit}.out").read_text(errors="replace").strip().splitlines()[-1:]
         )
+        if children[culprit].returncode == 2 and last_words:
+            raise InputError(last_words[0])
         raise EngineError(
             f"the {culprit} process ended early, with status {children[culprit].returncode}"
             + "".join(f": {line}" for line in last_words)

@@ -11,7 +11,7 @@ from uav_coverage.arrays import Floats
 from uav_coverage.errors import InputError
 from uav_coverage.mapping.estimate import SignalMap, lattice_of
 from uav_coverage.planning.schedule import MEMBERS, SINGLE
-from uav_coverage.plugins import plugged_in
+from uav_coverage.plugins import plugged_in, users_code
 from uav_coverage.radio.budget import abs_radius_m
 from uav_coverage.scenario.ground import demand_of
 from uav_coverage.scenario.settings import Scenario
@@ -48,8 +48,10 @@ class Policy(ABC):
         """All the stations that it wants now. The nth is moved, or released, if it has changed."""
 
 
-def own_policy(scenario: Scenario) -> type[Policy]:
-    return plugged_in("policy", scenario.policy, Policy)
+def own_policy(scenario: Scenario) -> Policy:
+    kind = plugged_in("policy", scenario.policy, Policy)
+    with users_code(scenario.policy):
+        return kind(scenario)
 
 
 def sites_by(policy: Policy, signal: SignalMap, is_final: bool) -> list[Site]:
@@ -59,8 +61,12 @@ def sites_by(policy: Policy, signal: SignalMap, is_final: bool) -> list[Site]:
         lattice.sums(lattice.ground.inside) > 0,
     )
     layers = lattice.centres(), *signal, chance, lattice.sums(demand_of(scenario))
-    given = list(policy.place(Cells._make([*(layer[inside] for layer in layers), is_final])))
-    return [_checked(scenario.policy, site) for site in given]
+    with users_code(scenario.policy):
+        given: object = policy.place(Cells._make([*(layer[inside] for layer in layers), is_final]))
+        sites = list(given) if isinstance(given, Iterable) and not isinstance(given, Site) else None
+    if sites is None:
+        raise InputError(f"{scenario.policy}.place gave {given!r}; return or yield a list of Sites")
+    return [_checked(scenario.policy, site) for site in sites]
 
 
 def _checked(name: str, given: Site) -> Site:

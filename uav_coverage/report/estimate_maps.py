@@ -61,11 +61,15 @@ def estimate_figure(
 
 def curve_figure(curve: Curve, drones: int, share: float, of_what: str) -> Figure:
     figure, (panel,) = new_figure(12, 3.4)
-    panel.plot(curve.drones, 100 * curve.expected, "--", color=palette.DEAD, label="expected")
-    panel.plot(curve.drones, 100 * curve.true, "o-", color=palette.BLUE, markersize=4, label="true")
+    panel.plot(
+        curve.drones, 100 * curve.expected, "--", color=palette.DEAD, label="greedy, expected"
+    )
+    panel.plot(
+        curve.drones, 100 * curve.true, "o-", color=palette.BLUE, markersize=4, label="greedy, true"
+    )
     panel.plot(drones, 100 * share, "*", color=palette.RED, markersize=14, label="this mission")
     panel.set(
-        xlabel="ABSs, added one station at a time on the final map",
+        xlabel="ABSs, added greedily on the final map; a plan for a given fleet can do better",
         ylabel=f"share of the {of_what} (%)",
     )
     panel.xaxis.set_major_locator(MaxNLocator(integer=True))

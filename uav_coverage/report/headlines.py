@@ -5,6 +5,10 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
+import numpy as np
+
+from uav_coverage.radio.budget import tower_radius_m
+from uav_coverage.scenario.ground import ground_of
 from uav_coverage.scenario.settings import Scenario
 
 
@@ -46,7 +50,9 @@ def mission_cards(summary: Mapping[str, Any], scenario: Scenario) -> list[Card]:
         Card(
             "Mean time to restore",
             _amount(summary["mean_restore_s"], "s"),
-            "over the restored ground",
+            "nothing was restored"
+            if summary["mean_restore_s"] is None
+            else "over the restored ground",
         ),
         *_shared_cards(summary, scenario),
         *_optional_cards(summary),
@@ -68,7 +74,11 @@ def _optional_cards(summary: Mapping[str, Any]) -> list[Card]:
         served = f"{summary['demand_before']:.1%} → {summary['demand_after']:.1%}"
         cards.append(Card("Demand served", served, "by weight"))
     if "holes" in summary:
-        found = f"{summary['hole_area_m2'] / 1e4:,.1f} ha in {summary['holes']}"
+        found = (
+            f"{summary['holes']}, of {summary['hole_area_m2'] / 1e4:,.1f} ha"
+            if summary["holes"]
+            else "none"
+        )
         cards.append(
             Card(
                 "Holes mapped",
@@ -104,7 +114,27 @@ def notices(summary: Mapping[str, Any], scenario: Scenario) -> list[str]:
         parts += [f"{reduced} got fewer ABSs than a tetrahedron"] * bool(reduced)
         spent = summary["abs_count"] == scenario.fleet.size
         found.append(
-            f"Of the holes found, {' and '.join(parts)}"
-            + (f": the fleet of {scenario.fleet.size} is used up (fleet.size)." if spent else ".")
+            f"Of the stations wanted, {' and '.join(parts)}"
+            + (
+                f": the fleet of {scenario.fleet.size} is used up (fleet.size)."
+                if spent
+                else "; the report says why."
+            )
         )
+    return found + (_doubts(scenario) if summary["kind"] == "mission" else [])
+
+
+def _doubts(scenario: Scenario) -> list[str]:
+    """Settings that were probably meant for another place."""
+    found, sites = [], scenario.towers.sites_m or ()
+    if scenario.radio.profile == "paper" and scenario.area.origin_deg and len(sites) > 2:
+        found.append(
+            f"Under the paper's radio a tower covers {tower_radius_m(scenario):.0f} m. "
+            "For real towers, --set radio.profile=uma or rma."
+        )
+    for east, north in (disc.centre_m for disc in scenario.failures.discs):
+        if not ground_of(scenario.area).holds(np.array([[east, north]]))[0]:
+            found.append(
+                f"The failure at ({east:g}, {north:g}) lies outside the area (failures.discs)."
+            )
     return found

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.cm import ScalarMappable
-from matplotlib.collections import LineCollection
+from matplotlib.collections import LineCollection, PathCollection
 from matplotlib.colors import ListedColormap, Normalize
 from matplotlib.figure import Figure
 from matplotlib.image import imsave
@@ -103,6 +103,7 @@ def before_and_after(
         (right, "After", final, after_db),
     ):
         _draw_signal(panel, then, signal, scale)
+        name += ", with the towers of the end" * (then is not coverage)
         title(panel, f"{name}: {coverage.share(signal):.1%} covered")
     if len(scene.checkpoints):
         left.plot(
@@ -144,7 +145,9 @@ def _legend(figure: Any, left: Any, right: Any) -> None:
         entries.update(zip(labels, handles))
     if entries:
         place = {"loc": "lower center", "bbox_to_anchor": (0.5, -0.055), "columnspacing": 1.2}
-        figure.legend(entries.values(), entries, ncols=9, frameon=False, **place)
+        key = figure.legend(entries.values(), entries, ncols=9, frameon=False, **place)
+        for dots in key.findobj(PathCollection):
+            dots.set_sizes([36])
 
 
 def draw_level_scale(figure: Any, panel: Any, scenario: Scenario) -> None:

@@ -92,6 +92,17 @@ def _mapped(record: Record, outcome: Outcome) -> list[tuple[str, str]]:
     ]
 
 
+def _log(record: Record) -> list[tuple[float, str, str]]:
+    events, end_s = record.scenario.events, record.glance().time_s
+    changes = [
+        (time_s, "network", f"towers within {radius_m:g} m of ({east:g}, {north:g}) {verb}")
+        for listed, verb in ((events.tower_failures, "fail"), (events.tower_repairs, "work again"))
+        for time_s, (east, north), radius_m in listed
+        if time_s <= end_s
+    ]
+    return sorted([*record.notices, *changes], key=lambda notice: notice[0])
+
+
 def mission_page(record: Record, tracks: Tracks, outcome: Outcome) -> str:
     scenario, coverage = record.scenario, outcome.coverage
     is_abs = np.isin(tracks.vehicles, abs_vehicles(scenario))
@@ -124,7 +135,7 @@ def mission_page(record: Record, tracks: Tracks, outcome: Outcome) -> str:
         upkeep=picture(upkeep(tracks, scenario, record.charges))
         if scenario.energy.endurance_s
         else None,
-        log=list(record.notices),
+        log=_log(record),
         replay=mission_replay(record, tracks, outcome),
         mapped=_mapped(record, outcome),
         short=short_stations(record),

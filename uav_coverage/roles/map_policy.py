@@ -54,7 +54,7 @@ class MapPolicy(MappingPolicy):
 class OwnPolicy(MappingPolicy):
     def __init__(self, scenario: Scenario) -> None:
         super().__init__(scenario)
-        self._policy, self._sites = own_policy(scenario)(scenario), list[Site]()
+        self._policy, self._sites = own_policy(scenario), list[Site]()
 
     def _wishes(self, signal: SignalMap, known: Floats, surveyed: bool, later: bool) -> list[Wish]:
         before, self._sites = self._sites, sites_by(self._policy, signal, surveyed)

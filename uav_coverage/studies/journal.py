@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import IO, Any
 
 from uav_coverage.errors import EngineError, InputError
+from uav_coverage.plugins import source_digest
 from uav_coverage.scenario.text import without_added_defaults
 from uav_coverage.studies.trial import Case, Trial
 
@@ -23,7 +24,9 @@ _MARK = "uav_coverage study journal"
 
 def fingerprint(case: Case) -> str:
     """Of all that decides a case's trials. Lines of other settings stay, but are not used."""
-    text = json.dumps([MODELS, case.method, without_added_defaults(case.scenario)])
+    names = case.scenario.policy, case.scenario.radio.profile
+    sources = [source_digest(name) for name in names if ":" in name]
+    text = json.dumps([MODELS, case.method, without_added_defaults(case.scenario), *sources])
     return hashlib.sha256(text.encode()).hexdigest()[:24]
 
 

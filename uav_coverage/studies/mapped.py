@@ -15,6 +15,7 @@ from uav_coverage.arrays import Floats, Stream, generator, lengths
 from uav_coverage.mapping.estimate import Mapper, SignalMap, lattice_of
 from uav_coverage.patrol.route import along, route_of, stretch_of
 from uav_coverage.planning.cover import Cover, Spot, allowed_cells, footprints_of
+from uav_coverage.planning.fence import trespass
 from uav_coverage.planning.own import own_policy, sites_by
 from uav_coverage.planning.placement import Placer
 from uav_coverage.planning.schedule import MEMBERS, SINGLE
@@ -51,8 +52,12 @@ def _ours(coverage: CoverageMap, signal: SignalMap) -> Wanted:
 
 
 def _own(coverage: CoverageMap, signal: SignalMap) -> Wanted:
-    policy = own_policy(coverage.scenario)(coverage.scenario)
-    return [(np.array(site[:2]), site.kind) for site in sites_by(policy, signal, is_final=True)]
+    policy = own_policy(scenario := coverage.scenario)
+    return [
+        (np.array(site[:2]), site.kind)
+        for site in sites_by(policy, signal, is_final=True)
+        if not trespass(scenario, (*site[:2], scenario.formation.height_m)).startswith("outside")
+    ]
 
 
 def _holes_and_kinds(

@@ -86,7 +86,9 @@ def recovery(user: Sequence[Entry]) -> Study:
         return Section(
             "Recovery",
             "The published figures correspond to the footprint model, in which a tetrahedron "
-            "serves only a single's disc. Under comp its four powers add.",
+            "serves only a single's disc. Under comp its four powers add. The noise level and the "
+            "ABS gain are fitted to the published coverages, so their agreement is no test; that "
+            "of the ABS counts is.",
             {"recovery": box_figure(results, cases, MAIN_MEASURES, PUBLISHED, lambda c: c.name)},
             [medians_table(results, cases, MAIN_MEASURES, PUBLISHED)],
         )
@@ -278,7 +280,8 @@ def case_study(user: Sequence[Entry]) -> Study:
             rows += [[case.name, *ours], [f"{case.name}, published", *theirs]]
         return Section(
             "First case study",
-            "The first trial of each network. The paper's are other draws.",
+            "The first trial of each network. The paper's are other draws. For its second case "
+            "study, use: uav-coverage run five_swarms",
             figures,
             [Table(["Network", "Checkpoints", "Red", "Before", "After", "ABSs"], rows)],
         )

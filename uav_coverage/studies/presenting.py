@@ -63,6 +63,9 @@ def medians_table(
     for measure in measures:
         label, style = LABELS[measure]
         theirs = [published.get((case.name, case.method, measure)) for case in cases]
+        theirs = [
+            value if case.key[2] == "footprint" else None for case, value in zip(cases, theirs)
+        ]
         head += [label, "Published"][: 1 + any(theirs)]
         for row, case, value in zip(rows, cases, theirs):
             cells = [interval(results, case, measure), f"{value:{style}}" if value else ""]

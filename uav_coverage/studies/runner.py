@@ -14,7 +14,7 @@ from concurrent.futures import (
 )
 from itertools import groupby, islice
 
-from uav_coverage.errors import EngineError
+from uav_coverage.errors import EngineError, InputError
 from uav_coverage.scenario.ground import ground_of
 from uav_coverage.studies.journal import Journal, fingerprint
 from uav_coverage.studies.trial import Case, Trial, run_trials
@@ -82,12 +82,12 @@ class Runner:
                 key, batch = running.pop(future)
                 try:
                     trials = future.result()
-                except BrokenExecutor:
+                except (BrokenExecutor, InputError):
                     raise
                 except (Exception, CancelledError) as error:
                     raise EngineError(
-                        f"trials from {batch[0]} of {self._cases[key].name} failed: {error!r}; "
-                        "the finished ones are kept"
+                        f"{self._cases[key].name} failed in the batch from trial {batch[0]}: "
+                        f"{error!r}; the finished ones are kept"
                     ) from error
                 self._journal.add(key, batch[0], trials)
                 self.done += len(trials)
