@@ -75,7 +75,7 @@ def _optional_cards(summary: Mapping[str, Any]) -> list[Card]:
         cards.append(Card("Demand served", served, "by weight"))
     if "holes" in summary:
         found = (
-            f"{summary['holes']}, of {summary['hole_area_m2'] / 1e4:,.1f} ha"
+            f"{summary['holes']} ({summary['hole_area_m2'] / 1e4:,.1f} ha)"
             if summary["holes"]
             else "none"
         )
