@@ -39,7 +39,7 @@ def flown(request, tmp_path_factory):
         mission(
             folder,
             request.param,
-            {**settings, "sim.pace": 3 + 27 * (request.param == "sim")},
+            {**settings, "sim.pace": 6 if ":" in request.param else 3},
             "--arm",
         ) as (process, domain),
         outsider(domain, folder) as ear,

@@ -43,7 +43,7 @@ def _rgba(coverage: CoverageMap, thinned_db: Floats, stride: int) -> Any:
 
 def signal_png(coverage: CoverageMap, thinned_db: Floats, stride: int) -> bytes:
     buffer = io.BytesIO()
-    imsave(buffer, _rgba(coverage, thinned_db, stride), format="png", origin="lower")
+    imsave(buffer, _rgba(coverage, thinned_db, stride)[::-1].copy(), format="png", origin="upper")
     return buffer.getvalue()
 
 

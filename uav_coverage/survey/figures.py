@@ -95,7 +95,7 @@ def overview(survey: Survey) -> Figure:
     if survey.holes:
         keys.append(Patch(fill=False, ec=palette.RED, label="hole"))
         keys.append(Patch(fill=False, ec=palette.ABS, label="reach of an ABS"))
-    figure.legend(handles=keys, loc="outside lower center", ncols=3, frameon=False)
+    figure.legend(handles=keys, loc="upper center", bbox_to_anchor=(0.5, 0), ncols=3, frameon=False)
     return figure
 
 
