@@ -126,7 +126,10 @@ def mission_processes(
     start += ["--batch"] * (not scenario.is_live) + ["--leave"] * (RECORDER not in groups)
     start += ["--parent", str(os.getpid())] + ["--namespace", namespace] * bool(namespace)
     ros = ["--ros-args", "--params-file", str(parameters), *ros_arguments]
-    commands = {name: [*start, *nodes, *ros] for name, nodes in groups.items()}
+    commands = {
+        name: [*start, *nodes, *["--watched"] * (scenario.is_live and name not in GROUND), *ros]
+        for name, nodes in groups.items()
+    }
     if _starts_gazebo(scenario, groups):
         commands.update(gazebo_commands(scenario, scratch, namespace))
     return [Process(*entry) for entry in commands.items()]

@@ -106,6 +106,8 @@ def run_graph(
                     restarts[first_out] -= 1
                     again = "The %s process ended with status %d; starting it again."
                     log.warning(again, first_out, status)
+                    for line in _output(scratch, first_out)[-12:]:
+                        log.warning("  %s", line)
                     start(first_out)
                 elif flies_on(scenario, status) and len(watched) > 1:
                     log.warning(FLYING_ON, first_out)
@@ -120,9 +122,7 @@ def run_graph(
         if out and written and first_out in (RECORDER, None) and not children[RECORDER].returncode:
             return dict(json.loads((out / SUMMARY).read_bytes()))
         culprit = first_out or RECORDER
-        last_words = (
-            (scratch / f"{culprit}.out").read_text(errors="replace").strip().splitlines()[-1:]
-        )
+        last_words = _output(scratch, culprit)[-1:]
         if children[culprit].returncode == 2 and last_words:
             raise InputError(last_words[0])
         raise EngineError(
@@ -130,6 +130,10 @@ def run_graph(
             + "".join(f": {line}" for line in last_words)
             + (f"; the results so far are in {out}" if written else "")
         )
+
+
+def _output(scratch: Path, name: str) -> list[str]:
+    return (scratch / f"{name}.out").read_text(errors="replace").strip().splitlines()
 
 
 def _progress(scratch: Path) -> dict[str, Any]:

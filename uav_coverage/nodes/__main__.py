@@ -18,12 +18,14 @@ def main(argv: list[str]) -> int:
     parser.add_argument("--parent", type=int, metavar="PID", help="end when this parent does")
     parser.add_argument("--leave", action="store_true", help="end when the run is over")
     parser.add_argument("--batch", action="store_true", help="prefer throughput to latency")
+    parser.add_argument("--watched", action="store_true", help="exit if stuck for half a minute")
     arguments = parser.parse_args(argv[:split])
     namespace = "/" + arguments.namespace.strip("/")
     with stop_on_signals() as stop:
         from uav_coverage.nodes.process import Options, run_nodes
 
-        options = Options(namespace, arguments.parent, arguments.leave, arguments.batch)
+        flags = arguments.leave, arguments.batch, arguments.watched
+        options = Options(namespace, arguments.parent, *flags)
         try:
             run_nodes(arguments.names, argv[split:], stop, options)
         except (InputError, EngineError) as error:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import faulthandler
 import gc
 import os
 import threading
@@ -23,6 +24,7 @@ from uav_coverage.nodes.lockstep import Follower
 
 HOUSEKEEPING_S = 0.1
 DIAGNOSTICS_PERIOD_S = 1.0
+STUCK_S = 30.0
 NOTICE_S = 10.0
 """How long a warning stays a node's status."""
 
@@ -34,6 +36,12 @@ class Options(NamedTuple):
     leaves: bool
     """It also ends once the run is over."""
     is_batch: bool
+    is_watched: bool
+
+    def prove_alive(self) -> None:
+        """A watched process that is stuck, even in native code, says where and exits."""
+        if self.is_watched:
+            faulthandler.dump_traceback_later(STUCK_S, exit=True)
 
 
 def _make(label: str, namespace: str) -> Iterator[MissionNode]:
@@ -112,6 +120,7 @@ def _spin(nodes: Sequence[MissionNode], stop: threading.Event, options: Options)
             if now < housekeeping_at:
                 continue
             housekeeping_at = now + HOUSEKEEPING_S
+            options.prove_alive()
             if stepper:
                 stepper.check(now)
                 if options.leaves and stepper.is_over:
@@ -137,6 +146,7 @@ def _prefer_throughput() -> None:
 def run_nodes(
     labels: Sequence[str], ros_arguments: Sequence[str], stop: threading.Event, options: Options
 ) -> None:
+    options.prove_alive()
     if options.is_batch:
         _prefer_throughput()  # before DDS starts its threads, which inherit it
     rclpy.init(
@@ -146,6 +156,7 @@ def run_nodes(
     try:
         for label in labels:
             nodes.extend(_make(label, options.namespace))
+            options.prove_alive()
         _spin(nodes, stop, options)
     finally:
         for node in nodes:
