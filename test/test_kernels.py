@@ -9,6 +9,7 @@ from scipy.optimize import minimize
 
 from uav_coverage import kernels
 from uav_coverage.flight import beacon
+from uav_coverage.flight.dynamics import Motion, advance
 from uav_coverage.flight.memory import heard_by_one
 from uav_coverage.flight.pilot import Pilots, Senses
 from uav_coverage.flight.projection import project
@@ -53,6 +54,21 @@ def test_a_pilot_acts_alike_on_both(both_kernels, seed):
 
     compiled, plain = both_kernels(act)
     assert compiled == pytest.approx(plain, abs=1e-6)
+
+
+@given(st.integers(0, 10**6))
+def test_vehicles_move_alike_on_both(both_kernels, seed):
+    rng, vehicle = (
+        np.random.default_rng(seed),
+        flying(vehicle__profile=["paper", "quad"][seed % 2]).vehicle,
+    )
+    position, velocity, acceleration, thrust, wind = rng.normal(0, 8, (5, 30, 3))
+    position[:, 2], parked = rng.choice([0, 0.05, 40], 30), rng.random(30) < 0.3
+    motion = Motion(position, velocity, acceleration)
+    compiled, plain = both_kernels(
+        lambda: np.array(advance(motion, thrust, wind, vehicle, 0.1, parked))
+    )
+    assert compiled == pytest.approx(plain, abs=1e-9)
 
 
 @given(st.integers(0, 10**6))

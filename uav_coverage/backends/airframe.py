@@ -9,6 +9,7 @@ from uav_coverage.backends.platform import Platform, Sensed
 from uav_coverage.flight import beacon
 from uav_coverage.flight.dynamics import Motion, advance, drag_mps2
 from uav_coverage.planning.pads import vehicle_numbers
+from uav_coverage.sim.sky import parked_beacons
 
 SLIP_MPS = 1.5
 """How far the model's velocity may get ahead of the real one."""
@@ -69,10 +70,10 @@ class Airframe:
         """For a vehicle that is out of service: the others still have to keep clear of it."""
         if self.sensed is None:
             return None
-        row, (position, velocity, *_) = np.zeros(beacon.WIDTH), self.sensed
+        position, velocity = self.sensed[:2]
+        row = parked_beacons(position[None])[0]
         row[beacon.VEHICLE] = vehicle_numbers(self._scenario)[self.platform.name]
-        row[beacon.STAMP], row[beacon.STATION] = time_s, beacon.NO_STATION
-        row[beacon.POSITION] = row[beacon.GOAL] = position
+        row[beacon.STAMP] = time_s
         row[beacon.VELOCITY] = row[beacon.LEAD_VELOCITY] = row[beacon.INTENT] = velocity
         if position[2] > 0:
             row[beacon.STATE], row[beacon.URGENCY] = beacon.FLYING, OVERRULING_URGENCY

@@ -25,6 +25,7 @@ class Tracker:
         """The newest beacon of each vehicle."""
         self.position = pads_of(scenario)
         self._least_gap = math.inf
+        self._patience_s, self._resting_m = patience_s(scenario), envelope_of(scenario).resting_m
 
     def hear(self, beacons: Floats) -> None:
         for row in beacons:
@@ -46,7 +47,7 @@ class Tracker:
     def _silent(self) -> Bools:
         """While others are heard; or else it is the ground that is cut off."""
         stamps = self.said[:, beacon.STAMP]
-        return stamps < stamps.max() - patience_s(self._scenario)
+        return stamps < stamps.max() - self._patience_s
 
     def last_words(self) -> Floats:
         """The beacons of those that fell silent in the air."""
@@ -63,9 +64,9 @@ class Tracker:
 
     def judged(self) -> Floats:
         """For the referee: one whose slot a silent vehicle blocks has come as near as it can."""
-        said, room_m = self._believed(), envelope_of(self._scenario).resting_m
+        said = self._believed()
         for place in self.last_words()[:, beacon.POSITION]:
-            blocked = lengths(said[:, beacon.GOAL] - place) < room_m
+            blocked = lengths(said[:, beacon.GOAL] - place) < self._resting_m
             said[blocked, beacon.GOAL] = self.position[blocked]
         return said
 

@@ -17,7 +17,7 @@ from uav_coverage.arrays import Floats, shortened
 from uav_coverage.direct.legs import flight_steps
 from uav_coverage.loading import flight_scenario, load_scenario
 from uav_coverage.mapping.estimate import Mapper
-from uav_coverage.patrol.route import route_of
+from uav_coverage.patrol.route import along, route_of
 from uav_coverage.planning.placement import Placer
 from uav_coverage.radio.budget import decibels
 from uav_coverage.radio.links import Network
@@ -100,9 +100,7 @@ def _planning(area_km2: int) -> Callable[[], float]:
     settings = {"area.size_m": [1e3 * math.sqrt(area_km2)] * 2, "fleet.size": 16 * area_km2}
     scenario = load_scenario("sparse", {**settings, "policy": "map"})
     route, sites = route_of(scenario)[:, :2], sites_of(scenario)
-    along = np.append(0, np.hypot(*np.diff(route, axis=0).T).cumsum())
-    marks = np.arange(0, along[-1], scenario.map.sample_spacing_m)
-    places = np.column_stack([np.interp(marks, along, axis) for axis in route.T])
+    places = along(route, scenario.map.sample_spacing_m)[0]
     network = Network(scenario, sites.points[sites.working])
     levels_db = decibels(network.passing_level(places, np.random.default_rng(1), 8))
 
