@@ -19,6 +19,8 @@ OUTSIDER = -1
 """The `vehicle` of a detection or a sample that none of our patrols has made."""
 RELEASED = "no longer needed"
 """The `shortfall` of a station whose ABSs have been sent home for good."""
+CLEARED = "silent, and cleared by the operator"
+"""The `reason` of a loss by which the operator declares a real vehicle out of the air."""
 
 
 class Probe(NamedTuple):
@@ -193,3 +195,8 @@ Message = Union[
     Loss,
     StationReply,
 ]
+
+
+def is_clearance(loss: Loss) -> bool:
+    """Whether this loss says that the operator has declared the vehicle out of the air."""
+    return loss.lost and loss.reason == CLEARED

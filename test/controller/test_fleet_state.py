@@ -7,7 +7,7 @@ from helpers import small
 
 from uav_coverage.controller.fleet_state import FleetState
 from uav_coverage.flight.beacon import FLYING, NO_STATION, PARKED, SERVING
-from uav_coverage.messages import Loss, Status, Telemetry
+from uav_coverage.messages import CLEARED, Loss, Status, Telemetry
 from uav_coverage.mission import Mission
 
 SLOT = (100.0, 100.0, 150.0)
@@ -52,6 +52,17 @@ def test_a_report_from_before_the_command_does_not_count_as_serving(fleet):
     assert fleet[1].is_serving
     fleet.command(51, 1, 1, (0.0, 0.0, 150.0))
     assert not fleet[1].is_serving
+
+
+def test_a_vehicle_that_was_just_cleared_is_lost_although_no_other_is_heard(fleet):
+    report(fleet, 0, 1)
+    fleet.hear_loss(100, Loss(30, 1, True, CLEARED))  # the topic's history, after a restart
+    fleet.hear_loss(100, Loss(99, 1, True, "no word for 15 s"))
+    assert fleet.update_losses(100) == []
+    fleet.hear_loss(100, Loss(99, 1, True, CLEARED))
+    assert [(loss.vehicle, loss.lost) for loss in fleet.update_losses(100)] == [(1, True)]
+    report(fleet, 102, 1)
+    assert fleet.update_losses(102) == [Loss(102, 1, False, "")]
 
 
 def test_silence_counts_only_while_others_are_heard(fleet):

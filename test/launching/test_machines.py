@@ -120,16 +120,16 @@ def test_the_modem_example_feeds_the_patrol(tmp_path):
     assert summary(tmp_path / "run")["coverage_before"] == 1
 
 
-def test_a_vehicle_that_falls_silent_is_kept_clear_of(tmp_path):
-    """Its computer dies as it serves. The replacement goes on air beside the slot."""
-    from uav_coverage import msg
+def test_a_silent_vehicle_is_kept_clear_of_until_the_operator_clears_it(tmp_path):
+    """Its computer dies as it serves. The replacement goes on air beside the slot, and moves in."""
+    from uav_coverage import msg, srv
 
     settings = {
         **TINY,
         "patrol.count": 0,
         "formation.stations": [{"centre_m": [15, 15], "kind": "single"}],
         "sim.pace": 8,
-        "sim.hold_until_s": 60,
+        "sim.hold_until_s": 120,
     }
     source = scenario_file(tmp_path, "my_backend:Puck", settings)
     flags_by_role = {"ground": [], "abs_1": [], "abs_2": []}
@@ -139,6 +139,10 @@ def test_a_vehicle_that_falls_silent_is_kept_clear_of(tmp_path):
     ):
         statuses = outside.listen(msg.Status, "/status")
         steps = outside.listen(msg.Step, "/sim/step")
+        losses = outside.listen(msg.Loss, "/losses")
+
+        def clear(*names):
+            return outside.call(srv.Operate, "/clear", vehicles=names)
 
         def have_served():
             return [status.vehicle for status in statuses if status.state == status.SERVING]
@@ -146,10 +150,29 @@ def test_a_vehicle_that_falls_silent_is_kept_clear_of(tmp_path):
         outside.until(have_served, "the first ABS")
         (silent,) = have_served()
         processes[f"abs_{silent}"].terminate()
-        outside.until(lambda: steps and steps[-1].ending, "the ending")
-        outside.until(lambda: list(steps[-1].vehicles) == [silent], "the other to land")
-    (replacement,) = {1, 2} - {silent}
+        (replacement,) = {1, 2} - {silent}
+        outside.until(lambda: len(have_served()) == 2, "the replacement")
+        beside_s = statuses[-1].header.stamp.sec + 20
+        outside.until(lambda: steps[-1].stamp.sec > beside_s, "it to rest beside the slot")
+        refusals = {
+            "never applies to all": clear(),
+            "no vehicle 'abs_9'": clear("abs_9"),
+            f"abs_{replacement} is still heard": clear(f"abs_{silent}", f"abs_{replacement}"),
+        }
+        assert clear(f"abs_{silent}").accepted
+        outside.until(lambda: processes["ground"].poll() is not None, "the end")
+    assert processes["ground"].returncode == 0, (tmp_path / "ground").read_text()
+    for reason, response in refusals.items():
+        assert not response.accepted
+        assert reason in response.message
     assert have_served() == [silent, replacement]
-    assert steps[-1].ending == "complete"
-    positions = columns(tmp_path / "run/tracks.csv", "xyz").reshape(-1, 2, 3)
+    (clearance,) = [loss for loss in losses if "operator" in loss.reason]
+
+    tracks = columns(tmp_path / "run/tracks.csv", "txyz").reshape(-1, 2, 4)
+    positions = tracks[tracks[:, 0, 0] < clearance.header.stamp.sec, :, 1:]
     assert np.linalg.norm(positions[:, 0] - positions[:, 1], axis=1).min() >= 10
+    assert np.linalg.norm(positions[-1, 0] - positions[-1, 1]) < 20
+    assert columns(tmp_path / "run/stations.csv", "xyz")[0] == pytest.approx([15, 15, 10], abs=1)
+    assert list(summary(tmp_path / "run")["lost_vehicles"]) == [f"abs_{silent}"]
+    for name in ("ground", "run/summary.json", "run/report.html"):
+        assert "and the operator cleared it at" in " ".join((tmp_path / name).read_text().split())

@@ -53,6 +53,9 @@ def test_the_operator_and_bad_commands(tmp_path):
         refusal = operator.call(srv.Operate, "/hold", vehicles=["abs1"])
         assert not refusal.accepted
         assert "did you mean 'abs_1'" in refusal.message
+        refusal = operator.call(srv.Operate, "/clear", vehicles=["abs_1"])
+        assert not refusal.accepted
+        assert "for real vehicles" in refusal.message
 
         assert operator.call(srv.RequestStation, "/request_station", centre=Point(x=99.0)).accepted
         clicks = operator.node.create_publisher(PointStamped, "/clicked_point", 1)

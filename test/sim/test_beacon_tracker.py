@@ -48,3 +48,17 @@ def test_a_silent_vehicle_stops_serving_but_stays_in_the_air(tracker):
     tracker.hear(serving(0, 100, [90, 0, 50]))
     assert tracker.snapshot(100).state[1] == beacon.FLYING
     assert tracker.silent_beacons()[:, beacon.VEHICLE].tolist() == [1]
+
+
+def test_a_cleared_vehicle_is_down_until_a_newer_beacon_comes(tracker):
+    last = serving(1, 10, [7, 8, 50])
+    tracker.hear(np.vstack([last, serving(0, 100, [90, 0, 50])]))
+    tracker.advance(100)
+    tracker.clear(1)
+    tracker.hear(last)  # the world's own repeat
+    tracker.advance(100.1)
+    assert tracker.aloft().tolist() == [0]
+    assert len(tracker.silent_beacons()) == 0
+    assert tracker.snapshot(100.1).position[1].tolist() == [7, 8, 0]
+    tracker.hear(serving(1, 100.1, [7, 8, 50]))
+    assert tracker.aloft().tolist() == [0, 1]

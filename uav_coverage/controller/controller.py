@@ -127,9 +127,12 @@ class Controller:
     def step(self, time_s: float, inbox: Sequence[Message]) -> list[Message]:
         """Take the messages sent since the last step, and return the controller's own.
 
-        Messages that it does not listen to are ignored.
+        Messages that it does not listen to are ignored, but for the operator's clearances.
         """
         self.needs_saving = False
+        for message in inbox:
+            if isinstance(message, Loss):
+                self.fleet.hear_loss(time_s, message)
         arrived = self._receive(time_s, inbox)
         requests = self._requests.take(time_s)
         is_heartbeat_due = time_s >= self._announcements.heartbeat_due_s

@@ -9,7 +9,7 @@ from typing import Any
 
 from uav_coverage.control_link import REPAIR_S, REPORT_PERIOD_S, ControlLink
 from uav_coverage.flight.beacon import NO_STATION, PARKED, SERVING
-from uav_coverage.messages import Command, Loss, Status, Telemetry
+from uav_coverage.messages import Command, Loss, Status, Telemetry, is_clearance
 from uav_coverage.planning.trips import FULL_CHARGE
 from uav_coverage.planning.vehicles import Vehicles
 from uav_coverage.scenario.operations import HOLD, RECALL
@@ -18,7 +18,7 @@ from uav_coverage.scenario.values import Vector
 NEVER_LOST = math.inf
 """The `silent_since_s` of a vehicle that sends no telemetry, so that its silence means nothing."""
 LOST_UNTIL_HEARD = -math.inf
-"""The `silent_since_s` of a vehicle that was lost before the controller's restart."""
+"""The `silent_since_s` of a vehicle that was cleared, or lost before the controller's restart."""
 REPAIR_ALLOWANCE = 8
 """A command may take this many times the mean delay of resending lost packets to be confirmed."""
 
@@ -163,6 +163,14 @@ class FleetState:
             leave_by_s=math.inf,
             notice="",
         )
+
+    def hear_loss(self, now_s: float, loss: Loss) -> None:
+        """Count a vehicle that the operator has just cleared as lost, even if no other is heard.
+
+        An old clearance, as from the topic's history after a restart, has been dealt with before.
+        """
+        if is_clearance(loss) and loss.time_s > now_s - self._timeout_s:
+            self.states[loss.vehicle].silent_since_s = LOST_UNTIL_HEARD
 
     def update_losses(self, now_s: float) -> list[Loss]:
         """Mark vehicles as lost or as back by their silence, and return a message on each."""

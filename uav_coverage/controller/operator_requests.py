@@ -20,12 +20,18 @@ MOST_SUGGESTED = 200
 """An error message considers this many vehicles' names, and is cut to this many characters."""
 
 
-def checked_order(action: str, names: Sequence[str], vehicles: Vehicles) -> Order:
-    """A `hold`, `resume` or `recall` of the named vehicles. A wrong name raises `InputError`."""
+def checked_vehicles(names: Sequence[str], vehicles: Vehicles) -> list[int]:
+    """The numbers of the named vehicles. A wrong name raises `InputError`."""
     for name in names:
         if name not in vehicles.numbers:
             hint = suggestion(name, list(vehicles.numbers)[:MOST_SUGGESTED])
             raise InputError(f"no vehicle {name!r}; {hint}"[:MOST_SUGGESTED])
+    return [vehicles.numbers[name] for name in names]
+
+
+def checked_order(action: str, names: Sequence[str], vehicles: Vehicles) -> Order:
+    """A `hold`, `resume` or `recall` of the named vehicles. A wrong name raises `InputError`."""
+    checked_vehicles(names, vehicles)
     return Order(time_s=0, action=action, vehicles=tuple(names))
 
 

@@ -63,6 +63,7 @@ EARTH_FRAME = "earth"
 REQUEST_STATION = "request_station"
 ADD_STATION = "add_station"
 RELEASE_STATION = "release_station"
+CLEAR = "clear"
 CLICKED_POINT = "clicked_point"
 
 # For RViz

@@ -18,6 +18,7 @@ from uav_coverage.backends.choice import platform_class
 from uav_coverage.backends.platform import Platform, Sensed
 from uav_coverage.flight import beacon
 from uav_coverage.launching import topics
+from uav_coverage.messages import Loss
 from uav_coverage.nodes import qos
 from uav_coverage.nodes.convert import (
     battery_state,
@@ -29,6 +30,7 @@ from uav_coverage.nodes.convert import (
     valid_beacons,
 )
 from uav_coverage.nodes.mission_node import Health, MissionNode, NodeSetup
+from uav_coverage.onboard.heard_beacons import HeardBeacons
 from uav_coverage.sim.world import is_waking_step
 
 WARNING_PERIOD_S = 5.0
@@ -51,8 +53,7 @@ class AirframeNode(MissionNode):
         self._odometry = Odometry(header=map_header(0))
         self._setpoint = msg.Setpoint()
         self._beacon = msg.Beacons()
-        self._heard: dict[float, Floats] = {}
-        """Each sender's newest beacon. None is forgotten: a silent vehicle may still hover."""
+        self._heard = HeardBeacons(self.vehicle, self.mission.control_link.timeout_s)
         self._time_ns = -1
         self._has_had_fix = False
         self._skipped_steps = 0
@@ -70,6 +71,7 @@ class AirframeNode(MissionNode):
         self.create_subscription(msg.Beacons, air, self._on_air, qos.BEST_EFFORT)
         self.create_subscription(msg.Setpoint, topics.SETPOINT, self._on_setpoint, qos.EACH_STEP)
         self.create_subscription(msg.Beacons, topics.BEACON, self._on_beacon, qos.EACH_STEP)
+        self.connect(listens_to=[Loss])
 
     @property
     def trouble(self) -> str | None:
@@ -133,6 +135,8 @@ class AirframeNode(MissionNode):
             self._publish_odometry(stamp, sensed)
         if any(is_waking_step(step - back, rate_hz) for back in range(elapsed_steps)):
             self._publish_battery(time_s, sensed)
+        for loss in self.take_messages(self._time_ns):
+            self._heard.hear_loss(loss)
         neighbours = to_sequence(self._beacons_in_range(sensed))
         self._neighbours_publisher.publish(msg.Beacons(stamp=stamp, values=neighbours))
         if self.trouble:  # its role does not run, but the others have to keep clear of it
@@ -171,18 +175,14 @@ class AirframeNode(MissionNode):
 
     def _beacons_in_range(self, sensed: Sensed | None) -> Floats:
         """The other vehicles' newest beacons within `link.range_m`, or all without a fix."""
-        self._heard.pop(self.vehicle, None)
-        rows = np.reshape(list(self._heard.values()), (-1, beacon.WIDTH))
+        rows = self._heard.obstacles(self.time_s)
         if sensed is None:
             return rows
         distances_m = lengths(rows[:, beacon.POSITION] - sensed.position)
         return rows[distances_m <= self.scenario.link.range_m]
 
     def _on_air(self, message: Any) -> None:
-        for row in valid_beacons(message, self.mission.vehicles.row_count):
-            known = self._heard.get(row[beacon.VEHICLE])
-            if known is None or row[beacon.STAMP] >= known[beacon.STAMP]:
-                self._heard[row[beacon.VEHICLE]] = row
+        self._heard.hear(valid_beacons(message, self.mission.vehicles.row_count))
 
     def _on_setpoint(self, setpoint: Any) -> None:
         self._setpoint = setpoint

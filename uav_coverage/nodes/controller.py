@@ -18,7 +18,7 @@ from uav_coverage.controller.operator_requests import checked_order
 from uav_coverage.errors import InputError
 from uav_coverage.flight.beacon import NO_STATION
 from uav_coverage.launching import topics
-from uav_coverage.messages import Heartbeat
+from uav_coverage.messages import Heartbeat, Loss
 from uav_coverage.nodes import qos
 from uav_coverage.nodes.mission_node import Health, NodeSetup
 from uav_coverage.nodes.stepping.stepped_node import ControlStep, SteppedNode
@@ -42,6 +42,10 @@ class ControllerNode(SteppedNode):
             self._controller.restore(self._journal.state)
             self.warn(f"resumed from {self._journal.time_s:g} s")
         self.connect(Controller.LISTENS_TO, Controller.SENDS)
+        if self.scenario.is_live:
+            self.connect(listens_to=[Loss])  # for the operator's clearances, which the world serves
+        else:
+            self.create_service(srv.Operate, topics.CLEAR, self._on_clear_in_simulation)
         for action in ACTIONS:
             self.create_service(srv.Operate, action, partial(self._on_order, action))
         self.create_service(srv.RequestStation, topics.REQUEST_STATION, self._on_station_request)
@@ -90,6 +94,11 @@ class ControllerNode(SteppedNode):
             return self._reject(response, error)
         response.accepted = True
         return response
+
+    def _on_clear_in_simulation(self, _request: Any, response: Any) -> Any:
+        """Refuse `clear` under `sim`, where a call would otherwise wait for a server for ever."""
+        reason = "clear is for real vehicles; a simulated one that is lost is on the ground at once"
+        return self._reject(response, InputError(reason))
 
     def _on_station_request(self, request: Any, response: Any) -> Any:
         """Serve `request_station` or `add_station`. Only the latter has a field for the number."""

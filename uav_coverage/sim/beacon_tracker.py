@@ -47,6 +47,18 @@ class BeaconTracker:
                 self.beacons[vehicle] = row
                 self._is_located[vehicle] = True
 
+    def last_heard_s(self, vehicle: int) -> float:
+        """The stamp of a vehicle's newest beacon; 0 if it has sent none."""
+        return float(self.beacons[vehicle, beacon.STAMP])
+
+    def clear(self, vehicle: int) -> None:
+        """Take a silent vehicle to be on the ground below where it was, until it is heard again."""
+        row = parked_beacons(np.append(self.position[vehicle, :2], 0)[None])[0]
+        row[beacon.VEHICLE] = vehicle
+        # It has to be newer than the last beacon, of which a repeat may still be under way.
+        row[beacon.STAMP] = np.nextafter(self.last_heard_s(vehicle), math.inf)
+        self.beacons[vehicle] = row
+
     def advance(self, time_s: float) -> None:
         """Extrapolate the fresh beacons to this time, and note the least distance among those."""
         age_s = time_s - self.beacons[:, beacon.STAMP]

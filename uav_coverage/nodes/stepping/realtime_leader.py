@@ -20,6 +20,7 @@ from uav_coverage.nodes import qos
 from uav_coverage.nodes.convert import to_nanoseconds, to_sequence, valid_beacons
 from uav_coverage.nodes.mission_node import MissionNode
 from uav_coverage.nodes.stepping.leader import Announcer, abridge, follower_labels, sort_labels
+from uav_coverage.nodes.stepping.realtime_clearing import ClearingService
 from uav_coverage.nodes.stepping.realtime_homes import HomeAnnouncer
 from uav_coverage.nodes.stepping.stepped_node import NOT_STARTED
 from uav_coverage.scenario.backend import GAZEBO
@@ -57,6 +58,7 @@ class RealtimeLeader:
         self._tracker = BeaconTracker(
             mission.pads, mission.envelope, mission.control_link.timeout_s
         )
+        self._clearing = ClearingService(node, self._tracker)
         self._termination = Termination(mission)
         self._receivers = Receivers(mission)
         self._steps_per_snapshot = steps_per_snapshot(mission)
@@ -242,6 +244,7 @@ class RealtimeLeader:
         self._admit_latecomers(time_s)
         self._read_inbox(time_s)
         self._node.send(self._receivers.update(time_s))
+        self._clearing.advance(time_s)
         self._tracker.advance(time_s)
         aloft = self._tracker.aloft()
         has_just_ended = not step.ending and self._end_if_over(time_s)
