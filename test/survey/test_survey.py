@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 import shapely
 from helpers import columns, small, summary
+from plan_files import read_plan
 from pyproj import Geod
 from scipy.spatial.distance import cdist
 from survey_logs import ORIGIN, write_log
@@ -35,6 +36,11 @@ def waypoints(path):
     mavwp = pytest.importorskip("pymavlink.mavwp", reason="only pip has pymavlink")
     loader = mavwp.MAVWPLoader()
     return [loader.wp(index) for index in range(loader.load(str(path)))]
+
+
+def hover_of(items):
+    (hover,) = [item for item in items if item.command == 17]
+    return hover
 
 
 @pytest.fixture(scope="module")
@@ -116,7 +122,8 @@ def test_a_long_road_is_mapped_only_beside_it_and_an_outage_is_a_hole(tmp_path):
     assert (
         result["abs_count"] <= np.ceil(2100 / (2 * np.sqrt(result["abs_radius_m"] ** 2 - 1e4))) + 1
     )
-    home, *_, hover, _ = waypoints(folder / "plans/abs_1.waypoints")
+    items = waypoints(folder / "plans/abs_1.waypoints")
+    home, hover = items[0], hover_of(items)
     assert GEOD.inv(home.y, home.x, hover.y, hover.x)[2] < 200
 
 
@@ -136,7 +143,7 @@ def test_a_tetrahedron_is_one_station_of_four_abss_in_every_output(cli, tmp_path
     assert [feature["properties"]["station"] for feature in exported] == [1, 1, 1, 1]
     frame = LocalFrame(*summary("o")["origin_deg"])
     for _, vehicle, *slot_m in rows:
-        *_, hover, _ = waypoints(folder / f"plans/abs_{vehicle:.0f}.waypoints")
+        hover = hover_of(waypoints(folder / f"plans/abs_{vehicle:.0f}.waypoints"))
         hover_m = [*frame.to_metres(np.array([[hover.y, hover.x]]))[0], hover.z]
         assert hover_m == pytest.approx(slot_m, abs=0.1)
     assert (folder / "report.html").read_text("utf-8").count(">tetrahedron</td>") == 1
@@ -199,6 +206,27 @@ def test_bad_input_leaves_nothing(cli, tmp_path, flags, message):
     assert not (tmp_path / "runs").exists()
 
 
+def test_a_surveys_flights_start_outside_zones_and_say_which_they_fly_over(cli, tmp_path):
+    points = np.array([(x, y) for y in range(-400, 401, 100) for x in range(-400, 401, 100)])
+    write_log(tmp_path / "l.csv", points, cone(points * 2))
+    ring = [[-150, -150], [150, -150], [150, 150], [-150, 150]]
+    flags = ["--set", f"airspace.no_fly=[{{polygon_m: {ring}, height_m: 10}}]"]
+    flags += ["--set", f"area.origin_deg={list(ORIGIN)}"]
+    _, out, _ = cli("survey", "l.csv", *flags, "--out", "o")
+    for name in ("abs_1", "patrol"):
+        plan = read_plan((tmp_path / f"o/plans/{name}.plan").read_text(), LocalFrame(*ORIGIN))
+        assert plan.zone_clearance_m([(ring, 10)]) > 8
+        assert plan.keep_out == []
+        warning = summary("o")["plan_warnings"][name][0]
+        assert "leaves out no-fly zone 1" in warning
+        assert warning in out
+        assert warning in (tmp_path / "o/report.html").read_text("utf-8")
+
+    _, out, _ = cli("survey", "l.csv", *flags, "--set", "fleet.base_m=[0, 0]", "--out", "o")
+    assert "abs_1, patrol: not written, because its home is in or beside no-fly zone 1" in out
+    assert [path.name for path in (tmp_path / "o/plans").iterdir()] == ["README.txt"]
+
+
 def test_a_missions_plans_go_round_zones_to_where_it_flew(tmp_path, no_figures):
     zone = [[60, 60], [110, 60], [110, 110], [60, 110]]
     scenario = small(
@@ -215,14 +243,14 @@ def test_a_missions_plans_go_round_zones_to_where_it_flew(tmp_path, no_figures):
             np.array([(i["command"], i["frame"], *i["params"][4:]) for i in planned])
         )
         assert listed[0, 0] == 22  # take off
-        assert listed[-1, 0] == 20  # return to launch
+        assert listed[-1, 0] == 21  # land
         places = listed[listed[:, 0] == 16]
         path = np.column_stack([frame.to_metres(places[:, 3:1:-1]), places[:, 4]])
         assert shapely.LineString(path[:, :2]).distance(shapely.Polygon(zone)) > 3
         return path
 
     for vehicle, *position in columns(folder / "stations.csv", ["vehicle", *"xyz"]):
-        assert path_of(f"abs_{vehicle:.0f}")[-1] == pytest.approx(position, abs=1)
+        assert cdist([position], path_of(f"abs_{vehicle:.0f}")).min() < 1
     visited = cdist(columns(folder / "checkpoints.csv", "xy"), path_of("patrol")[:, :2])
     assert visited.min(axis=1).max() < 0.02
     assert len(features(folder / "stations.geojson")) == result["abs_count"] > 0

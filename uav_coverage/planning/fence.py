@@ -22,6 +22,11 @@ class Fence:
         self._ceiling_m = airspace.ceiling_m
         self._zones = zones
 
+    @property
+    def bounds(self) -> Floats:
+        """The box's west, south, east and north edges, in metres."""
+        return np.concatenate([self._south_west, self._north_east])
+
     def encloses(self, point: Sequence[float] | Floats, margin_m: float = 0.0) -> bool:
         """Whether a (2,) or (3,) point lies over the box, or within `margin_m` of it."""
         at = np.array(point[:2])

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from uav_coverage.mission import Mission
+from uav_coverage.report.flight_plans import plan_notices
 from uav_coverage.scenario.settings import Scenario
 
 M2_PER_HECTARE = 1e4
@@ -74,6 +75,7 @@ def notices(summary: Mapping[str, Any], mission: Mission) -> list[str]:
         found.append(shortfall)
     if summary["kind"] == "mission":
         found += _doubtful_settings(mission)
+    found += plan_notices(summary.get("plan_warnings", {}))
     return found + _warning_notices(summary.get("warnings", []))
 
 

@@ -10,7 +10,7 @@ from uav_coverage.controller.map_builder import signal_map_of
 from uav_coverage.planning.bounds import fleet_bounds
 from uav_coverage.report import charts
 from uav_coverage.report.estimate_maps import curve_figure, estimate_figure
-from uav_coverage.report.exports import WARNING
+from uav_coverage.report.flight_plans import WARNING
 from uav_coverage.report.headlines import flight_cards, mission_cards, notices
 from uav_coverage.report.html import picture, render
 from uav_coverage.report.map_scores import coverage_curve

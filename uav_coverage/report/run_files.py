@@ -17,8 +17,10 @@ from uav_coverage.formats import legs
 from uav_coverage.mapping.estimate import hole_polygons
 from uav_coverage.messages import Sample
 from uav_coverage.mission import Mission
+from uav_coverage.planning.sortie_paths import Sortie
 from uav_coverage.radio.towers import TowerSites
-from uav_coverage.report.exports import Sortie, export_files, station_feature
+from uav_coverage.report.exports import export_files, station_feature
+from uav_coverage.report.flight_plans import flight_plans
 from uav_coverage.report.folder import REPORT, Content, fill_run
 from uav_coverage.report.outcome import (
     Outcome,
@@ -46,6 +48,12 @@ def write_mission(
     outcome = mission_outcome(record, tracks)
     if record.scenario.is_live:
         outcome.summary.update(live_summary(record, whole_tracks))
+    exports: dict[str, Content] = {}
+    if record.scenario.area.origin_deg:
+        mission = record.mission
+        plans = flight_plans(mission, _sorties(mission, tracks, outcome), mission.fence)
+        outcome.summary["plan_warnings"] = plans.warnings
+        exports.update({**_map_exports(record, tracks, outcome), **plans.files})
     contents: dict[str, Content] = {
         "scenario.yaml": [to_yaml(record.scenario)],
         "towers.csv": towers_csv(outcome.initial.sites),
@@ -58,9 +66,6 @@ def write_mission(
     if record.estimate is not None:
         contents["samples.csv"] = samples_csv(record.samples)
         contents["holes.csv"] = holes_csv(outcome.holes)
-    exports: dict[str, Content] = {}
-    if record.scenario.area.origin_deg:
-        exports.update(_mission_exports(record, tracks, outcome))
     if bag:
         exports.update(bag)
     return fill_run(folder, outcome.summary, contents, exports)
@@ -157,31 +162,33 @@ def tracks_csv(tracks: Tracks) -> Iterator[str]:
         yield (row_format * len(rows)) % tuple(rows.ravel().tolist())
 
 
-def _mission_exports(record: Record, tracks: Tracks, outcome: Outcome) -> dict[str, list[str]]:
-    """Return the exports of a mission. Its holes are the mapped ones, or else the true ones."""
+def _map_exports(record: Record, tracks: Tracks, outcome: Outcome) -> dict[str, list[str]]:
+    """Return the exports of stations and holes: the mapped holes, or else the true ones."""
     mission = record.mission
-    sorties = _patrol_sorties(mission)
     stations = []
     for column in outcome.on_station:
         vehicle = int(tracks.vehicles[column])
         name = mission.vehicles.name(vehicle)
         station = int(tracks.station[-1, column])
         stations.append(station_feature(name, station, tracks.position[-1, column]))
-        slot = tracks.goal[-1, column]
-        sorties[name] = Sortie(mission.pads[vehicle], places=np.array([slot]), stays=True)
     if record.estimate is not None:
-        return export_files(mission, outcome.holes, "mapped", stations, sorties)
+        return export_files(mission, outcome.holes, "mapped", stations)
     threshold_db = record.scenario.radio.threshold_db
     true_holes = hole_polygons(mission.lattice, outcome.initial.tower_db, threshold_db)
-    return export_files(mission, true_holes, "simulated", stations, sorties)
+    return export_files(mission, true_holes, "simulated", stations)
 
 
-def _patrol_sorties(mission: Mission) -> dict[str, Sortie]:
-    """Return the flight of each patrol that has any checkpoint, by the patrol's name."""
+def _sorties(mission: Mission, tracks: Tracks, outcome: Outcome) -> dict[str, Sortie]:
+    """Return the flight of each patrol that has a checkpoint and each ABS on station, by name."""
     sorties = {}
     for index, vehicle in enumerate(mission.vehicles.patrols):
         checkpoints = mission.route.checkpoints[mission.route.stretch(index)]
         if len(checkpoints):
             name = mission.vehicles.name(vehicle)
             sorties[name] = Sortie(mission.pads[vehicle], checkpoints, stays=False)
+    for column in outcome.on_station:
+        vehicle = int(tracks.vehicles[column])
+        slot = tracks.goal[-1, column]
+        name = mission.vehicles.name(vehicle)
+        sorties[name] = Sortie(mission.pads[vehicle], slot[None], stays=True)
     return sorties

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from uav_coverage.report import exports
+from uav_coverage.report.flight_plans import WARNING
 from uav_coverage.report.html import picture, render
 from uav_coverage.survey import figures
 from uav_coverage.survey.analysis import Survey
@@ -42,7 +42,7 @@ def survey_page(survey: Survey, notices: Sequence[str]) -> str:
         corrected=survey.is_height_corrected,
         holes=_hole_rows(survey),
         stations=_station_rows(survey),
-        warning=exports.WARNING,
+        warning=WARNING,
         logs=survey.logs,
     )
 

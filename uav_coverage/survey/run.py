@@ -18,6 +18,7 @@ from uav_coverage.formats.position_columns import PositionHints
 from uav_coverage.formats.signal_logs import read_log
 from uav_coverage.loading import survey_scenario
 from uav_coverage.report import exports
+from uav_coverage.report.flight_plans import flight_plans, plan_notices
 from uav_coverage.report.folder import EARTH_FILES, REPORT, Content, claim, fill_run
 from uav_coverage.report.run_files import holes_csv
 from uav_coverage.scenario.text import Entry
@@ -26,7 +27,7 @@ from uav_coverage.survey.analysis import Survey, analyse_logs
 from uav_coverage.survey.headlines import survey_notices
 from uav_coverage.survey.page import survey_page
 from uav_coverage.survey.plan import Plan
-from uav_coverage.survey.sorties import sorties_of
+from uav_coverage.survey.sorties import fence_of, sorties_of
 
 SIGNAL_FILE = "signal.csv"
 PREDICTIONS_FILE = "predictions.csv"
@@ -102,7 +103,8 @@ def _write_folder(
     survey: Survey, name: str, out: str | os.PathLike[str] | None, places_deg: Floats | None
 ) -> SurveyResult:
     """Write all files, with predictions at any (n, 2) longitudes and latitudes `places_deg`."""
-    notices = survey_notices(survey)
+    plans = flight_plans(survey.mission, sorties_of(survey), fence_of(survey))
+    notices = survey_notices(survey) + plan_notices(plans.warnings)
     tables: dict[str, Content] = {SIGNAL_FILE: _signal_csv(survey)}
     if places_deg is not None:
         tables[PREDICTIONS_FILE] = _predictions_csv(survey, places_deg)
@@ -118,19 +120,21 @@ def _write_folder(
         "holes.csv": holes_csv(survey.holes),
         REPORT: [survey_page(survey, notices)],
     }
-    summary = fill_run(folder, survey.summary(), contents, {**_export_files(survey), **tables})
+    summary = {**survey.summary(), "plan_warnings": plans.warnings}
+    summary = fill_run(
+        folder, summary, contents, {**_export_files(survey), **plans.files, **tables}
+    )
     return SurveyResult(folder, summary, notices)
 
 
 def _export_files(survey: Survey) -> dict[str, list[str]]:
-    """The holes, the stations and the flight plans for other people's tools, by file name."""
+    """The holes and the stations for other people's tools, by file name."""
     slots = zip(survey.plan.station_numbers, survey.plan.slots_m)
     features = [
         exports.station_feature(f"abs_{number}", station_number, slot_m)
         for number, (station_number, slot_m) in enumerate(slots, 1)
     ]
-    sorties = sorties_of(survey)
-    return exports.export_files(survey.mission, survey.holes, "measured", features, sorties)
+    return exports.export_files(survey.mission, survey.holes, "measured", features)
 
 
 def _stations_csv(plan: Plan) -> Iterator[str]:

@@ -8,8 +8,9 @@ from scipy.spatial import cKDTree
 from uav_coverage.arrays import Floats, at_height, lengths
 from uav_coverage.mapping.kriging import bin_samples
 from uav_coverage.mission import Mission
+from uav_coverage.planning.fence import Fence
 from uav_coverage.planning.paths import nearest_neighbour_order, shortened_path
-from uav_coverage.report.exports import Sortie
+from uav_coverage.planning.sortie_paths import Sortie
 from uav_coverage.survey.analysis import Survey
 
 CHECKPOINT_SPACING_M = 150.0
@@ -24,12 +25,11 @@ LONGEST_PATROL_M = 5000.0
 def sorties_of(survey: Survey) -> dict[str, Sortie]:
     """The flights by vehicle name.
 
-    Each starts from `fleet.base_m`, or else from the nearest place that the logs have been to,
-    since that is known to be accessible.
+    Each starts from `fleet.base_m`, or else from the nearest place outside the no-fly zones that
+    the logs have been to, since that is known to be accessible.
     """
     scenario = survey.mission.scenario
-    base_m = scenario.fleet.base_m
-    pads = cKDTree(survey.samples.points_m if base_m is None else [base_m])
+    pads = cKDTree(_launch_sites(survey))
 
     def nearest_pad(point_m: Floats) -> Floats:
         _, index = pads.query(point_m[:2])
@@ -45,6 +45,20 @@ def sorties_of(survey: Survey) -> dict[str, Sortie]:
         name = "patrol" if number == 1 else f"patrol_{number}"
         sorties[name] = Sortie(pad_m, route_m, stays=False)
     return sorties
+
+
+def fence_of(survey: Survey) -> Fence:
+    """The fence of a survey's flights, which lies round the known ground and the launch sites."""
+    places = np.vstack([survey.grid.centres_m, survey.plan.slots_m[:, :2], _launch_sites(survey)])
+    return Fence(places, survey.mission.scenario.airspace, survey.mission.zones)
+
+
+def _launch_sites(survey: Survey) -> Floats:
+    """The (n, 2) places from which a flight may start. If all lie in zones, they are all given."""
+    base_m = survey.mission.scenario.fleet.base_m
+    sites_m = survey.samples.points_m if base_m is None else np.array([base_m])
+    is_clear = ~survey.mission.zones.forbids(at_height(sites_m, 0))
+    return sites_m[is_clear] if is_clear.any() else sites_m
 
 
 def _checkpoints_over(holes_m: Floats, mission: Mission) -> Floats:
