@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from uav_coverage.arrays import Floats, shortened
+from uav_coverage.backends.missed_steps import MissedSteps
 from uav_coverage.backends.platform import Platform, Sensed
 from uav_coverage.flight import beacon
 from uav_coverage.flight.dynamics import Motion, advance, at_rest, drag_mps2
@@ -14,12 +17,15 @@ MAX_SLIP_MPS = 1.5
 """How far the model's velocity may get ahead of the real vehicle's."""
 BRAKING_PER_S = 2.0
 """The deceleration for each m/s of speed, while the pilot sends no setpoints."""
+MOST_MISSED_STEPS = 200
+"""The model makes up for no more than this many, in which it comes to rest from any speed."""
 OVERRULING_URGENCY = 1e6
 """An urgency above that of any pilot, so that all other vehicles give way."""
 
 _FAR_ALOFT = np.array([[0.0, 0.0, 1e6]])
 """The model's position. Only its velocity matters, and up here it never meets the ground."""
 _NO_WIND = np.zeros(3)
+_HORIZONTAL, _VERTICAL = slice(0, 2), slice(2, 3)
 
 
 class Airframe:
@@ -35,7 +41,12 @@ class Airframe:
         """The vehicle's state in this step, or None if it has no usable fix."""
         self._vehicle = platform.scenario.vehicle
         self._step_s = platform.scenario.step_s
+        self.missed_steps = MissedSteps(
+            platform.mission.envelope, platform.scenario.flight.margin_m
+        )
         self._now = 0.0
+        self._steps_behind = 0
+        """How many steps have begun since the model was last advanced."""
         self._model = at_rest(_FAR_ALOFT)
         self._is_tracking = False
         self._was_driven_this_step = True
@@ -50,14 +61,20 @@ class Airframe:
     def tick(self, steps: int = 1) -> None:
         """Begin a control step, `steps` after the last one, and read the vehicle's state.
 
-        If the last step brought no setpoint, the vehicle is first told to brake.
+        If the last step brought no setpoint, the vehicle is then told to brake.
         """
-        if not self._was_driven_this_step and self._wants_flight is not None:
-            self.drive(self._braking_thrust(), self._wants_flight)
         self._now += steps * self._step_s
-        self._was_driven_this_step = False
+        if self._wants_flight and self.in_service:
+            self.missed_steps.note(steps, was_last_answered=self._was_driven_this_step)
+        else:
+            self.missed_steps.reset()
         sensed = self.platform.sense(self._now)
         self.sensed = sensed if sensed and _is_finite(sensed) else None
+        self._steps_behind += steps - 1
+        if not self._was_driven_this_step and self._wants_flight is not None:
+            self.drive(self._braking_thrust(), self._wants_flight)
+        self._steps_behind += 1
+        self._was_driven_this_step = False
 
     def drive(self, thrust: Floats, wants_flight: bool) -> None:
         """Fly by this (3,) thrust per mass in m/s², or land if the pilot wants no flight.
@@ -68,17 +85,27 @@ class Airframe:
             return
         self._was_driven_this_step = True
         self._wants_flight = wants_flight
+        missed = self._steps_behind - 1
+        self._steps_behind = 0
         if not wants_flight:
             self._is_tracking = False
             self.platform.rest(self._now)
             return
-        vehicle = self._vehicle
-        self._model = advance(
-            self._model_near_vehicle(), thrust[None], _NO_WIND, vehicle, self._step_s
-        )
+        if missed * self._step_s > self.missed_steps.silence_s:
+            self._is_tracking = False  # it may have braked by itself
+        vehicle = replace(self._vehicle, speed_mps=self.missed_steps.speed_limit_mps)
+        model = self._model_near_vehicle()
+        for _ in range(min(missed, MOST_MISSED_STEPS)):
+            model = advance(
+                model, self._slowing_part(thrust, model), _NO_WIND, vehicle, self._step_s
+            )
+        self._model = advance(model, thrust[None], _NO_WIND, vehicle, self._step_s)
         velocity = self._model.velocity[0].copy()
         velocity[2] = np.clip(velocity[2], -vehicle.descent_mps, vehicle.climb_mps)
-        self._is_tracking = self.platform.fly(self._now, velocity, self._model.acceleration[0])
+        # The acceleration is meant for one step, but the vehicle keeps it until the next setpoint.
+        share = self._step_s / (self._step_s + self.missed_steps.late_s)
+        acceleration = share * self._model.acceleration[0]
+        self._is_tracking = self.platform.fly(self._now, velocity, acceleration)
 
     def warning_beacon(self, time_s: float) -> Floats | None:
         """A (beacon.WIDTH,) beacon that keeps others clear of a vehicle that is out of service.
@@ -102,6 +129,24 @@ class Airframe:
         velocity = self._model.velocity[0]
         lead_velocity = velocity + self._vehicle.lag_s * self._model.acceleration[0]
         return drag_mps2(velocity, self._vehicle) - BRAKING_PER_S * lead_velocity
+
+    def _slowing_part(self, thrust: Floats, model: Motion) -> Floats:
+        """The (1, 3) thrust for a missed step: what of this (3,) one slows the model, up to a stop.
+
+        So the brakes are as strong as if no step had been missed. To speed up or turn in that time
+        would claim space that the safety filter has not granted.
+        """
+        velocity = model.velocity[0]
+        lead_velocity = velocity + self._vehicle.lag_s * model.acceleration[0]
+        drag = drag_mps2(velocity, self._vehicle)
+        slowing = np.zeros(3)
+        for axes in (_HORIZONTAL, _VERTICAL):
+            speed_mps = float(np.linalg.norm(lead_velocity[axes]))
+            if speed_mps > 0:
+                heading = lead_velocity[axes] / speed_mps
+                braking_mps2 = -float((thrust - drag)[axes] @ heading)
+                slowing[axes] = -heading * np.clip(braking_mps2, 0, speed_mps / self._step_s)
+        return (slowing + drag)[None]
 
     def _model_near_vehicle(self) -> Motion:
         """Return the model with its velocity pulled to within `MAX_SLIP_MPS` of the real one.
