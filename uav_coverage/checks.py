@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import re
 from collections.abc import Sequence
 
 import numpy as np
@@ -20,6 +19,7 @@ from uav_coverage.planning.plugin_placer import load_policy
 from uav_coverage.planning.slots import edge_m, slot_spacing_m
 from uav_coverage.planning.vehicles import Vehicles
 from uav_coverage.radio.models import RadioModel, model_of
+from uav_coverage.scenario.addresses import endpoint_of, reason_not_to_share
 from uav_coverage.scenario.aircraft import Airspace, Formation
 from uav_coverage.scenario.backend import MAVLINK, Backend
 from uav_coverage.scenario.operations import Events
@@ -299,14 +299,15 @@ def _check_autopilots(backend: Backend, vehicles: Vehicles) -> None:
     for name, _ in backend.odom_origins:
         if name not in vehicles.numbers:
             raise InputError(f"backend.odom_origins: no vehicle {name!r}")
-    for index, (name, address) in enumerate(backend.autopilots):
+    listed: dict[str, str] = {}
+    for name, address in backend.autopilots:
         if name not in vehicles.numbers:
             raise InputError(f"backend.autopilots: no vehicle {name!r}")
-        for earlier in backend.autopilots[:index]:
-            if name == earlier.vehicle or (address == earlier.address and _is_remote(address)):
-                raise InputError(f"backend.autopilots: {name} at {address} repeats an earlier item")
-
-
-def _is_remote(address: str) -> bool:
-    """Whether an address leads to another machine. Local ones may recur on each computer."""
-    return not re.match(r"/dev/|udpin:|\w+:(127\.|localhost:)", address)
+        if name in listed:
+            raise InputError(f"backend.autopilots: {name} at {address} repeats an earlier item")
+        listed[name] = address
+    # Local addresses may recur, on different computers. They are checked when a role starts.
+    remote = {name: text for name, text in listed.items() if not endpoint_of(text).is_local}
+    reason = reason_not_to_share(remote)
+    if reason is not None:
+        raise InputError(f"backend.autopilots: {reason}")

@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 import sys
 from importlib.util import find_spec
 from operator import attrgetter
@@ -10,11 +11,10 @@ from typing import NamedTuple
 
 import numpy as np
 import pytest
-from backend_helpers import TINY, mission, true_homes, watch_true_positions
+from backend_helpers import TINY, check_field, mission, true_homes
 from helpers import columns, rows, run_without_report, summary
 from pyproj import Geod, Transformer
 from ros_helpers import outsider
-from scipy.spatial.distance import pdist
 from scipy.spatial.transform import Rotation
 
 from uav_coverage import load_scenario
@@ -33,6 +33,7 @@ PLATFORMS = {
     "px4": 3,
     "rotorpy": 3,
     "arducopter": 3,
+    "px4_sitl": 1,
     "gazebo": 3,
     "simulator": 6,
     "my_backend:Puck": 6,
@@ -212,33 +213,11 @@ def test_real_vehicles_end_where_they_first_stood(flight):
         assert last_positions[1, 2] == pytest.approx(scenario.formation.height_m, abs=1)
 
 
-@pytest.mark.parametrize("flown_by", ["arducopter", "gazebo"])
-def test_a_patrol_and_a_tetrahedron(flown_by, tmp_path):
-    with mission(tmp_path, flown_by, {"sim.pace": 2}, "--arm") as (process, _):
-        if flown_by == "arducopter":
-            truth = watch_true_positions(load_scenario(tmp_path / "mission.yaml"), process)
+def test_a_patrol_and_a_tetrahedron_in_gazebo(tmp_path):
+    """`test_real_autopilots.py` flies the same on the autopilots' simulators."""
+    with mission(tmp_path, "gazebo", {"sim.pace": 2}, "--arm") as (process, _):
         assert process.wait(600) == 0, (tmp_path / "run.log").read_text()
-    run = tmp_path / "run"
-    edges_m = pdist(columns(run / "stations.csv", "xyz"))
-    assert edges_m == pytest.approx([28 * np.sqrt(1.5)] * 6, abs=2)  # it is 28 m high
-    assert summary(run)["max_slot_error_m"] <= 2
-    assert summary(run)["min_separation_m"] >= 10
-    homes = true_homes(flown_by, load_scenario(run))
-    assert columns(run / "tracks.csv", "xyz")[-5:] == pytest.approx(homes, abs=1.5)
-    if flown_by == "arducopter":
-        check_true_positions(truth, run)
-
-
-def check_true_positions(truth, run):
-    """Check (moments, vehicles, 3) true positions against the run's slots. Vehicle 0 patrols."""
-    slots = sorted(rows(run / "slots.csv")[:4], key=lambda slot: slot["vehicle"])
-    slots_m = np.array([[float(slot[axis]) for axis in "xyz"] for slot in slots])
-    worst_error_m = np.linalg.norm(truth[:, 1:] - slots_m, axis=2).max(axis=1)
-    closest_m = min(pdist(positions).min() for positions in truth)
-    print(f"In truth: {worst_error_m.min():.2f} m from the slots, and {closest_m:.2f} m apart")
-    assert worst_error_m.min() <= 2
-    assert closest_m >= 10
-    assert truth[-1, :, 2].max() < 0.5
+    check_field(tmp_path / "run", true_homes("gazebo", load_scenario(tmp_path / "run")))
 
 
 def test_without_the_opt_in_the_run_says_so_and_nothing_flies(tmp_path):
@@ -246,3 +225,9 @@ def test_without_the_opt_in_the_run_says_so_and_nothing_flies(tmp_path):
         assert process.wait(100) == 1
     assert "patrol: it is ready, but arming needs --arm" in summary(tmp_path / "run")["ending"]
     assert rows(tmp_path / "run/tracks.csv") == []
+    table = summary(tmp_path / "run")["preflight"]
+    assert [(row["vehicle"], row["verdict"], row["charge"]) for row in table] == [
+        (name, "ready", 1) for name in ("patrol", "abs_1", "abs_2")
+    ]
+    printed = (tmp_path / "run.log").read_text()
+    assert re.search(r"^abs_2 +ArduCopter at tcp:127.0.0.1:\d+ +100% +ready$", printed, re.M)

@@ -1,80 +1,35 @@
 """The MAVLink platform against mock autopilots, over TCP on loopback and in stepped time."""
 
 import math
-import time
 
 import numpy as np
 import pytest
-from mock_autopilot import MAV, YAW_RAD, MockAutopilot, pad_degrees
+from mavlink_bench import EAST, KINDS, UP, Bench, bench_in_flight
+from mock_autopilot import MAV, YAW_RAD
 from ros_helpers import wait_until
 from scipy.spatial.transform import Rotation
 
 from uav_coverage import InputError, load_scenario
-from uav_coverage.backends.airframe import Airframe
 from uav_coverage.backends.autopilots import ARDUCOPTER, PX4
-from uav_coverage.backends.mavlink import MavlinkPlatform, Phase
+from uav_coverage.backends.mavlink import Phase
 from uav_coverage.flight import beacon
-from uav_coverage.mission import Mission
 
-UP = np.array([0, 0, 3.0])
-EAST = np.array([3.0, 0, 0])
-"""They are thrusts, in m/s²."""
 ARM = MAV.MAV_CMD_COMPONENT_ARM_DISARM
 SET_MODE = MAV.MAV_CMD_DO_SET_MODE
 TAKE_OFF = MAV.MAV_CMD_NAV_TAKEOFF
 
 
-class Bench:
-    """The platform and airframe of `abs_1`, connected to a mock that stands on `pad_of`'s pad."""
-
-    def __init__(self, kind, may_arm=True, pad_of="abs_1", endurance_s=None, has_home=True):
-        self._has_home = has_home
-        settings = {"backend.kind": "mavlink", "energy.endurance_s": endurance_s}
-        place = pad_degrees(Mission(load_scenario("field", settings)), pad_of)
-        self.mock = MockAutopilot(kind, *place)
-        listed = [{"vehicle": "abs_1", "address": f"tcp:127.0.0.1:{self.mock.port}"}]
-        self._scenario = load_scenario("field", {**settings, "backend.autopilots": listed})
-        self._connect(may_arm)
-
-    def restart(self, may_arm=True):
-        """Replace the platform with a new one, as if our process had been started again."""
-        self.mock.hang_up()
-        self._connect(may_arm)
-
-    def _connect(self, may_arm):
-        self.platform = MavlinkPlatform(self._scenario, "abs_1", None, may_arm)
-        if self._has_home:
-            self.platform.set_home(self.platform.pad)
-        self.airframe = Airframe(self.platform)
-        self.run(4)
-
-    def run(self, seconds, thrust=None, wants_flight=True):
-        """Step both ends. Without a thrust, the pilot sends no setpoints."""
-        for _ in range(round(10 * seconds)):
-            self.airframe.tick()
-            wait_until(lambda: not self.platform.link.is_opening, "a link", lambda: time.sleep(0))
-            if thrust is not None:
-                self.airframe.drive(thrust, wants_flight)
-            self.mock.advance(0.05)
-            self.mock.advance(0.05)
-
-    def requests(self):
-        """What the autopilot was asked, without immediate repeats."""
-        log = self.mock.log
-        return [request for request, before in zip(log, [None, *log]) if request != before]
+BATTERIES = {"energy.endurance_s": 1500}
 
 
-@pytest.fixture(params=["ardupilot", "px4"])
+@pytest.fixture(params=KINDS)
 def kind(request):
     return request.param
 
 
 @pytest.fixture
 def aloft(kind):
-    bench = Bench(kind)
-    bench.run(12, UP)
-    assert bench.platform.phase is Phase.FLYING
-    return bench
+    return bench_in_flight(kind)
 
 
 # A healthy flight
@@ -127,11 +82,25 @@ def test_it_lands_and_flies_again(aloft):
     assert aloft.airframe.sensed.position[2] > 10
 
 
-def test_checks_that_fail_in_the_mode_we_left_it_in_do_not_ground_it(aloft):
-    aloft.mock.passes_checks = False
+def test_checks_that_fail_in_the_mode_we_left_it_in_do_not_ground_it():
+    bench = bench_in_flight("px4")
+    bench.run(60, UP, wants_flight=False)
+    assert (bench.mock.mode, bench.mock.can_arm) == ("OFFBOARD", False)
+    assert bench.platform.phase is Phase.ON_GROUND
+    assert bench.platform.trouble == ""
+
+
+def test_a_second_run_flies_it_again(aloft):
     aloft.run(60, UP, wants_flight=False)
-    assert aloft.platform.phase is Phase.ON_GROUND
-    assert aloft.platform.trouble == ""
+    aloft.platform.close()
+    aloft.mock.log.clear()
+    aloft.restart(may_arm=False)
+    assert aloft.platform.trouble.startswith("it is ready")
+    assert aloft.mock.log == []
+
+    aloft.restart()
+    aloft.run(12, UP)
+    assert aloft.airframe.sensed.position[2] > 10
 
 
 def test_a_take_off_that_is_called_off_as_it_arms_ends_disarmed(kind):
@@ -177,19 +146,27 @@ def test_an_unfit_vehicle_says_why(kind):
     bench = Bench(kind, pad_of="patrol")
     assert "20 m from its home at -35.36" in bench.platform.trouble
     bench.mock.passes_checks = False
-    bench.run(2)
+    bench.run(12)
     assert "pre-arm checks fail" in bench.platform.trouble
     bench.mock.vehicle_type = MAV.MAV_TYPE_FIXED_WING
     bench.run(2)
     assert "is no copter" in bench.platform.trouble
 
 
-@pytest.mark.parametrize(("percent", "reading"), [(60, "60%"), (-1, "nan%")])
+@pytest.mark.parametrize(("percent", "reading"), [(60, "reads 60%"), (-1, "charge is unknown")])
 def test_a_sortie_needs_a_battery_that_is_known_to_be_full(kind, percent, reading):
-    bench = Bench(kind, may_arm=False, endurance_s=1500)
+    bench = Bench(kind, may_arm=False, settings=BATTERIES)
     bench.mock.battery_percent = percent
     bench.run(2)
-    assert f"battery reads {reading}" in bench.platform.trouble
+    assert reading in bench.platform.trouble
+
+
+def test_the_charge_that_a_sortie_needs_is_a_setting(kind):
+    bench = Bench(kind, settings={**BATTERIES, "energy.launch_charge": 0.6})
+    bench.mock.battery_percent = 60
+    bench.run(2)
+    bench.run(12, UP)
+    assert bench.platform.phase is Phase.FLYING
 
 
 def test_refused_commands_are_tried_again(kind):
@@ -204,7 +181,8 @@ def test_one_that_never_arms_is_given_up_with_its_reason(kind):
     bench = Bench(kind)
     bench.mock.refusals = {ARM: 999}
     bench.run(70, UP)
-    assert bench.platform.trouble == "it would not arm in 60 s (Need Position Estimate)"
+    reason = "its compass needs calibrating" if kind == "px4" else "Compass not calibrated"
+    assert bench.platform.trouble == f"it would not arm in 60 s ({reason})"
     assert 999 - bench.mock.refusals[ARM] == pytest.approx(58, abs=4)  # once a second
 
 
@@ -306,7 +284,7 @@ def test_until_it_has_a_home_it_may_stand_anywhere_but_waits_after_being_carried
 
 
 def test_a_battery_swap_loses_no_vehicle(kind):
-    bench = Bench(kind, endurance_s=1500)
+    bench = Bench(kind, settings=BATTERIES)
     bench.run(8, UP)
     bench.mock.battery_percent = 30
     bench.run(40, UP, wants_flight=False)
@@ -363,7 +341,8 @@ def test_closing_leaves_it_hovering_and_a_new_process_takes_over(kind, aloft):
         assert aloft.platform.phase is Phase.FLYING
         assert aloft.airframe.sensed.position[2] == pytest.approx(aloft.mock.height_m, abs=0.1)
     else:
-        assert aloft.platform.phase is Phase.RELINQUISHED
+        assert aloft.platform.trouble == "it was found in the air in Hold, which we leave alone"
+        assert aloft.airframe.sensed.position[2] == pytest.approx(aloft.mock.height_m, abs=0.1)
 
 
 @pytest.mark.parametrize(

@@ -30,6 +30,32 @@ def test_the_fleet_is_dealt_to_as_many_processes_as_there_are_cores(monkeypatch)
     }
 
 
+def test_each_real_vehicle_has_a_process_of_its_own(tmp_path):
+    scenario = load_scenario("field", {"backend.kind": "mavlink", "patrol.count": 2})
+    groups = node_groups(scenario, "patrol,patrol_2,fleet")
+    assert list(groups.values()) == [[name] for name in Mission(scenario).vehicles.numbers]
+    started = mission_processes(Mission(scenario), None, tmp_path, LaunchOptions("fleet"))
+    assert all(process.can_restart for process in started)
+    assert processes.shared_process_notice(scenario, ["abs_1"]) is None
+
+
+def test_real_vehicles_beyond_the_reach_of_discovery_share_processes_with_a_warning():
+    scenario = small(backend__kind="topics", fleet__size=40)
+    groups = node_groups(scenario)
+    assert len(groups) < 32
+    assert sum(map(len, groups.values())) == 4 + 41
+    assert "lost together" in processes.shared_process_notice(scenario, groups["abs_1"])
+
+
+def test_vehicles_may_have_one_local_address_only_on_different_machines():
+    pytest.importorskip("pymavlink", reason="only pip has pymavlink")
+    listed = [{"vehicle": name, "address": "udpin:0.0.0.0:14550"} for name in ("abs_1", "abs_2")]
+    scenario = load_scenario("field", {"backend.kind": "mavlink", "backend.autopilots": listed})
+    processes.check_startable(scenario, "abs_1")
+    with pytest.raises(InputError, match=r"abs_1 and abs_2 are both at udpin.*\?system=ID"):
+        processes.check_startable(scenario)
+
+
 def test_a_role_runs_only_its_nodes():
     groups = node_groups(small(), "controller,abs_3")
     assert groups == {"controller": ["controller"], "fleet_1": ["abs_3"]}

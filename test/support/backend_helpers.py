@@ -4,21 +4,19 @@
 """
 
 import os
-import shutil
 import socket
 import subprocess
 import sys
-import time
 from contextlib import ExitStack, contextmanager
 from importlib.util import find_spec
 
 import numpy as np
 import pytest
-from helpers import ROOT
+from helpers import ROOT, columns, summary
+from scipy.spatial.distance import pdist
 
 from uav_coverage import EngineError, load_scenario
 from uav_coverage.backends.gazebo_world import gazebo_files
-from uav_coverage.geo.frame import LocalFrame
 from uav_coverage.launching.domains import claim_domain
 from uav_coverage.launching.gazebo import gazebo_programs
 from uav_coverage.mission import Mission
@@ -32,9 +30,12 @@ BACKEND_KINDS = {
     "rotorpy": "gazebo",  # mock_gazebo.py
     "simulator": "topics",  # examples/simulator.py
     "arducopter": "mavlink",  # the real simulator
+    "px4_sitl": "mavlink",  # the real simulator
     "gazebo": "gazebo",  # the real simulator
 }
 """The `backend.kind` for each thing that can fly the vehicles in a test."""
+REAL_AUTOPILOTS = {"arducopter": "arducopter", "px4_sitl": "px4"}
+"""The program for each of those that is a real autopilot; see `real_autopilots.py`."""
 PACE = 3
 """How many times faster than real time a live mission runs, unless its settings say otherwise."""
 TINY = {
@@ -49,21 +50,6 @@ TINY = {
     "sim.bag": False,
 }
 """Settings for `field` with one red checkpoint, one ABS for it, and a spare."""
-SITL_AMSL_M = 584
-SITL_SECOND_PORT = 5762
-"""ArduCopter's instance n offers a second link 10 n above this port."""
-SITL_PARAMETERS = {
-    "FRAME_CLASS": 1,
-    "FRAME_TYPE": 0,
-    "BATT_MONITOR": 4,
-    "BATT_CAPACITY": 20000,
-    **{f"INS_ACC{sensor}OFFS_{axis}": 0.001 for sensor in ("", "2") for axis in "XYZ"},
-    **{f"INS_ACC{sensor}SCAL_{axis}": 1.001 for sensor in ("", "2") for axis in "XYZ"},
-    "MOT_THST_HOVER": 0.39,
-    "MOT_THST_EXPO": 0.65,
-    "LOG_BACKEND_TYPE": 0,
-}
-"""They give ArduCopter a frame, a battery and calibrated accelerometers, and tune no controller."""
 
 
 @contextmanager
@@ -75,21 +61,50 @@ def mission(folder, flown_by, settings, *flags):
     _skip_if_missing(flown_by)
     source = scenario_file(folder, flown_by, settings)
     domain, domain_lock = claim_domain(None)
-    python_path = filter(None, [os.environ.get("PYTHONPATH"), str(ROOT / "examples")])
-    environment = {
-        **os.environ,
-        "ROS_DOMAIN_ID": str(domain),
-        "ROS_LOG_DIR": str(folder),
-        "PYTHONPATH": os.pathsep.join(python_path),
-    }
+    environment = run_environment(domain, folder)
     with ExitStack() as stack:
+        if flown_by in REAL_AUTOPILOTS:
+            stack.enter_context(real_fleet(folder, flown_by, load_scenario(source)))
         for number, command in enumerate(_prepare_simulators(folder, flown_by, source)):
             home = folder / f"simulator_{number}"
             home.mkdir()
             stack.enter_context(started(command, home / "log", cwd=home, env=environment))
         domain_lock.close()  # the run claims the domain itself
-        run = [sys.executable, "-m", "uav_coverage", "run", source, "--out", folder / "run", *flags]
-        yield stack.enter_context(started(run, folder / "run.log", env=environment)), domain
+        yield stack.enter_context(started_run(source, folder / "run", environment, *flags)), domain
+
+
+def run_environment(domain, folder):
+    """The variables for the programs of a mission in this ROS domain, which log into `folder`."""
+    python_path = filter(None, [os.environ.get("PYTHONPATH"), str(ROOT / "examples")])
+    return {
+        **os.environ,
+        "ROS_DOMAIN_ID": str(domain),
+        "ROS_LOG_DIR": str(folder),
+        "PYTHONPATH": os.pathsep.join(python_path),
+    }
+
+
+def started_run(source, out, environment, *flags):
+    """As `started`, for `uav-coverage run`. It prints to `out` with the suffix `.log`."""
+    command = [sys.executable, "-m", "uav_coverage", "run", source, "--out", out, *flags]
+    return started(command, out.with_suffix(".log"), env=environment)
+
+
+@contextmanager
+def real_fleet(folder, flown_by, scenario, parameters=None):
+    """Run a real simulator for each vehicle, off its pad, by default set up as advised."""
+    from mock_autopilot import ADVISED_PARAMETERS, OFF_PAD_M, pad_degrees
+    from real_autopilots import simulator
+
+    kind, resolved = REAL_AUTOPILOTS[flown_by], Mission(scenario)
+    if parameters is None:
+        parameters = ADVISED_PARAMETERS["px4" if kind == "px4" else "ardupilot"]
+    pace = scenario.sim.pace or 1
+    with ExitStack() as stack:
+        for name, number in resolved.vehicles.numbers.items():
+            place = pad_degrees(resolved, name, OFF_PAD_M)
+            stack.enter_context(simulator(kind, folder / name, number, *place, pace, parameters))
+        yield
 
 
 @contextmanager
@@ -108,7 +123,7 @@ def started(command, log, **options):
 
 
 def scenario_file(folder, flown_by, settings):
-    """Write `field` with these settings and a free port for each autopilot; return its path."""
+    """Write `field` with these settings and a free port for each mock; return its path."""
     kind = BACKEND_KINDS.get(flown_by, flown_by)
     settings = {
         "backend.kind": kind,
@@ -117,10 +132,11 @@ def scenario_file(folder, flown_by, settings):
         "backend.start_gazebo": flown_by == "gazebo",
     }
     names = Mission(load_scenario("field", settings)).vehicles.numbers
-    settings["backend.autopilots"] = [
-        {"vehicle": name, "address": f"tcp:127.0.0.1:{port}"}
-        for name, port in zip(names, _free_ports(len(names)))
-    ]
+    if flown_by not in REAL_AUTOPILOTS:  # those are at the default addresses
+        settings["backend.autopilots"] = [
+            {"vehicle": name, "address": f"tcp:127.0.0.1:{port}"}
+            for name, port in zip(names, _free_ports(len(names)))
+        ]
     path = folder / "mission.yaml"
     path.write_text(to_yaml(load_scenario("field", settings)))
     return path
@@ -138,34 +154,13 @@ def true_homes(flown_by, scenario):
     return pads + OFF_PAD_M
 
 
-def watch_true_positions(scenario, process):
-    """Return (moments, vehicles, 3): where ArduCopter's simulators are until the process ends."""
-    links = [_stream_true_state(number) for number in range(len(scenario.backend.autopilots))]
-    frame = LocalFrame(*scenario.area.origin_deg)
-    moments = []
-    while process.poll() is None:
-        time.sleep(0.05)
-        for link in links:
-            while link.recv_msg():
-                pass
-        states = [link.messages.get("SIM_STATE") for link in links]
-        if all(states):
-            degrees = np.array([[state.lon_int, state.lat_int] for state in states]) / 1e7
-            heights_m = [state.alt - SITL_AMSL_M for state in states]
-            moments.append(np.column_stack([frame.to_metres(degrees), heights_m]))
-    return np.array(moments)
-
-
-def _stream_true_state(instance):
-    """Open a second link to an instance of ArduCopter, and ask for `SIM_STATE` at 20 Hz on it."""
-    from mock_autopilot import MAV, mavutil
-
-    address = f"tcp:127.0.0.1:{SITL_SECOND_PORT + 10 * instance}"
-    link = mavutil.mavlink_connection(address, retries=60)
-    link.wait_heartbeat(timeout=60)
-    parameters = (MAV.MAVLINK_MSG_ID_SIM_STATE, 50_000, 0, 0, 0, 0, 0)
-    link.mav.command_long_send(1, 1, MAV.MAV_CMD_SET_MESSAGE_INTERVAL, 0, *parameters)
-    return link
+def check_field(run, homes):
+    """Check the folder of a run of `field`: a tetrahedron formed, and all came to `homes`."""
+    edges_m = pdist(columns(run / "stations.csv", "xyz"))
+    assert edges_m == pytest.approx([28 * np.sqrt(1.5)] * 6, abs=2)  # it is 28 m high
+    assert summary(run)["max_slot_error_m"] <= 2
+    assert summary(run)["min_separation_m"] >= 10
+    assert columns(run / "tracks.csv", "xyz")[-5:] == pytest.approx(homes, abs=1.5)
 
 
 def _free_ports(count):
@@ -177,8 +172,10 @@ def _free_ports(count):
 def _skip_if_missing(flown_by):
     if BACKEND_KINDS.get(flown_by) == "mavlink" and not find_spec("pymavlink"):
         pytest.skip("only pip has pymavlink")
-    if flown_by == "arducopter" and not shutil.which("arducopter"):
-        pytest.skip("arducopter is not on PATH")
+    if flown_by in REAL_AUTOPILOTS:
+        from real_autopilots import skip_if_missing
+
+        skip_if_missing(REAL_AUTOPILOTS[flown_by])
     if flown_by == "rotorpy" and not find_spec("rotorpy"):
         pytest.skip("RotorPy is in the benchmark extra")
     if flown_by == "gazebo":
@@ -201,30 +198,4 @@ def _prepare_simulators(folder, flown_by, source):
         scenario = resolved.scenario
         parameters = f"-p abs_count:={scenario.fleet.size} -p speed_up:={scenario.sim.pace:f}"
         return [[sys.executable, ROOT / "examples/simulator.py", "--ros-args", *parameters.split()]]
-    if flown_by == "arducopter":
-        defaults = folder / "arducopter.parm"
-        defaults.write_text("".join(f"{key} {value}\n" for key, value in SITL_PARAMETERS.items()))
-        return [
-            _arducopter_command(resolved, instance, defaults)
-            for instance in range(len(resolved.scenario.backend.autopilots))
-        ]
     return []
-
-
-def _arducopter_command(resolved, instance, defaults):
-    """The command for one simulator near its vehicle's pad. Each faces another way."""
-    from mock_autopilot import OFF_PAD_M, pad_degrees
-
-    name, address = resolved.scenario.backend.autopilots[instance]
-    longitude, latitude = pad_degrees(resolved, name, OFF_PAD_M)
-    heading_deg = 70 * instance
-    options = {
-        "--model": "+",
-        "--instance": instance,
-        "--defaults": defaults,
-        "--speedup": resolved.scenario.sim.pace,
-        "--home": f"{latitude},{longitude},{SITL_AMSL_M},{heading_deg}",
-        "--serial0": f"tcp:{address.rpartition(':')[2]}",
-        **{f"--serial{unused}": "none" for unused in (2, 5, 6, 7, 8)},
-    }
-    return ["arducopter", *(word for option in options.items() for word in option)]

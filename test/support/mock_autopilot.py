@@ -11,6 +11,7 @@ The mock works in north-east-down, and shares no conversion with the code that i
 import itertools
 import math
 import os
+import struct
 import sys
 import time
 
@@ -43,23 +44,39 @@ FEED_FORWARD_S = 0.3
 OFF_PAD_M = (0, 7, 0)
 """In a mission, each autopilot stands this far from the scenario's pad."""
 SERVER_STEP_S = 0.04
+ADVISED_PARAMETERS = {
+    "px4": {"COM_OBL_RC_ACT": 5, "COM_OF_LOSS_T": 0.8, "NAV_DLL_ACT": 0},
+    "ardupilot": {"GUID_TIMEOUT": 0.8, "FS_GCS_ENABLE": 0},
+}
+"""As docs/autopilots.md advises. An int is an integer parameter."""
+GROUND_STATION_TIMEOUT_S = 2.5
+BAD_COMPASS_EVENT = 0x1000000 | 16716537
+"""The id that PX4 1.15.2's own list of events gives to `check_mag_not_calibrated`."""
 
 _COPTER_MODE_NUMBERS = {name: number for number, name in mavutil.mode_mapping_acm.items()}
 _PX4_MODE_NAMES = {(main, sub): name for name, (_, main, sub) in mavutil.px4_map.items()}
 
 
 class MockAutopilot:
-    """A quadrotor on the ground at this place. Tests may set any of its public attributes."""
+    """A quadrotor on the ground at this place. Tests may set any of its public attributes.
 
-    def __init__(self, kind, longitude, latitude, port=0):
+    It listens on a TCP `port`, unless it is given another of pymavlink's addresses.
+    """
+
+    def __init__(self, kind, longitude, latitude, port=0, address=None, system=SYSTEM_ID):
+        self.system = system
+        self.parameters = dict(ADVISED_PARAMETERS[kind])
+        self.patience = 1
+        """It waits this many times as long for a setpoint as its parameter says."""
         self.is_px4 = kind == "px4"
         self.setpoint_mode = "OFFBOARD" if self.is_px4 else "GUIDED"
-        self.setpoint_timeout_s = 1 if self.is_px4 else 3
         self.vehicle_type = MAV.MAV_TYPE_QUADROTOR
         self.position = np.zeros(3)
         """North, east and down from where it started."""
         self.velocity = np.zeros(3)
         self.mode = "LOITER"
+        self.is_in_failsafe = False
+        """Whether PX4 has left OFFBOARD for want of setpoints. The next one brings it back."""
         self.armed = False
         self.passes_checks = True
         self.battery_percent = 99
@@ -69,6 +86,8 @@ class MockAutopilot:
         """How many more times it will refuse each `MAV_CMD`."""
         self.is_cut_off = False
         """While this is true, it neither hears nor sends anything."""
+        self.is_mute = False
+        """While this is true, it hears, but what it sends is lost, as to a full buffer."""
         self.log = []
         """What it was asked to do, in order: `setpoint`, `arm`, `take off` or a mode's name."""
         self.wanted_velocity = np.zeros(3)
@@ -76,6 +95,8 @@ class MockAutopilot:
 
         self._now = 0.0
         self._setpoint_at_s = -math.inf
+        self._ground_station_at_s = -math.inf
+        self._mode_after_disarming = self.mode
         self._take_off_height_m = None
         self._landed_for_s = 0.0
         self._stream_periods_s = {MAV.MAVLINK_MSG_ID_HEARTBEAT: 1}
@@ -86,12 +107,31 @@ class MockAutopilot:
         side_m = ORIGIN_DISTANCE_M / math.sqrt(2)
         self._start_from_origin = np.array([-side_m, -side_m, -ORIGIN_DEPTH_M])
         self.port = port
+        self._address = address
         self._listen()
 
     @property
     def height_m(self):
         """Its height above the ground."""
         return -self.position[2]
+
+    @property
+    def setpoint_timeout_s(self):
+        """How long it follows its last setpoint."""
+        default_s = 1 if self.is_px4 else 3
+        name = "COM_OF_LOSS_T" if self.is_px4 else "GUID_TIMEOUT"
+        return self.patience * self.parameters.get(name, default_s)
+
+    @property
+    def can_arm(self):
+        """PX4's checks are those of its mode."""
+        if self.is_px4 and (self.mode == "LAND" or (self.mode == "OFFBOARD" and self._is_starved)):
+            return False
+        return self.passes_checks
+
+    @property
+    def _is_starved(self):
+        return self._now - self._setpoint_at_s > self.setpoint_timeout_s
 
     def advance(self, step_s):
         """Obey what has arrived, fly for this long, and send the messages that are due."""
@@ -101,7 +141,7 @@ class MockAutopilot:
                 self._receive(message)
         self._move(step_s)
         for message_id, period_s in self._stream_periods_s.items():
-            if self._now >= self._stream_due_s.get(message_id, 0) and not self.is_cut_off:
+            if self._now >= self._stream_due_s.get(message_id, 0):
                 self._stream_due_s[message_id] = self._now + period_s * 0.99  # against rounding
                 self._send(message_id)
 
@@ -110,31 +150,40 @@ class MockAutopilot:
         self.link.close()
         self._listen()
 
+    def write(self, data):
+        """Send what pymavlink has encoded."""
+        if not (self.is_cut_off or self.is_mute):
+            self.link.write(data)
+
     def _listen(self):
-        self.link = mavutil.mavlink_connection(
-            f"tcpin:127.0.0.1:{self.port}",
-            source_system=SYSTEM_ID,
-            source_component=MAV.MAV_COMP_ID_AUTOPILOT1,
-        )
-        self.link.listen.listen(16)
-        self.port = self.link.listen.getsockname()[1]
+        self.link = mavutil.mavlink_connection(self._address or f"tcpin:127.0.0.1:{self.port}")
+        self.mav = MAV.MAVLink(self, self.system, MAV.MAV_COMP_ID_AUTOPILOT1)
+        if self._address is None:
+            self.link.listen.listen(16)
+            self.port = self.link.listen.getsockname()[1]
 
     # What it is told
 
     def _receive(self, message):
-        if message.get_type() == "SET_POSITION_TARGET_LOCAL_NED":
+        kind = message.get_type()
+        if kind == "HEARTBEAT" and message.type == MAV.MAV_TYPE_GCS:
+            self._ground_station_at_s = self._now
+        elif getattr(message, "target_system", None) != self.system:
+            return
+        elif kind == "SET_POSITION_TARGET_LOCAL_NED":
             self._receive_setpoint(message)
-        elif message.get_type() == "COMMAND_LONG" and message.target_system == SYSTEM_ID:
+        elif kind == "PARAM_REQUEST_READ" and message.param_id in self.parameters:
+            self._send_parameter(message.param_id)
+        elif kind == "COMMAND_LONG":
             if self.refusals.get(message.command):
                 self.refusals[message.command] -= 1
-                self.link.mav.statustext_send(MAV.MAV_SEVERITY_CRITICAL, b"Need Position Estimate")
+                self._complain()
                 result = MAV.MAV_RESULT_FAILED
             else:
                 result = MAV.MAV_RESULT_ACCEPTED if self._obey(message) else MAV.MAV_RESULT_FAILED
-            self.link.mav.command_ack_send(message.command, result)
+            self.mav.command_ack_send(message.command, result)
 
     def _receive_setpoint(self, message):
-        assert message.target_system == SYSTEM_ID
         assert message.coordinate_frame == MAV.MAV_FRAME_LOCAL_NED
         assert message.type_mask == VELOCITY_AND_ACCELERATION
         self.log.append("setpoint")
@@ -144,6 +193,10 @@ class MockAutopilot:
         self.wanted_velocity = np.array([message.vx, message.vy, message.vz])
         self.wanted_acceleration = np.array([message.afx, message.afy, message.afz])
         self._setpoint_at_s = self._now
+        if self.is_in_failsafe:
+            self.is_in_failsafe = False
+            self.mode = "OFFBOARD"
+            self.log.append("taken back")
 
     def _obey(self, message):
         """Carry out a `COMMAND_LONG`, and return whether it was accepted."""
@@ -154,12 +207,16 @@ class MockAutopilot:
         if command == MAV.MAV_CMD_REQUEST_MESSAGE:
             self._send(int(message.param1))
             return True
+        if command == MAV.MAV_CMD_RUN_PREARM_CHECKS:
+            if not self.passes_checks:
+                self._complain()
+            return True
         if command == MAV.MAV_CMD_DO_SET_MODE:
             return self._switch_mode(main=message.param2, sub=message.param3)
         if command == MAV.MAV_CMD_COMPONENT_ARM_DISARM:
             self.log.append("arm")
             is_plain_arming = message.param1 == 1 and message.param2 == 0  # param2 would force it
-            self.armed = is_plain_arming and self.passes_checks and self.mode == self.setpoint_mode
+            self.armed = is_plain_arming and self.can_arm and self.mode == self.setpoint_mode
             print("armed" if self.armed else "refused", flush=True)  # tests wait for this line
             return self.armed
         if command == MAV.MAV_CMD_NAV_TAKEOFF and self.armed and not self.is_px4:
@@ -171,17 +228,20 @@ class MockAutopilot:
     def _switch_mode(self, main, sub):
         mode = _PX4_MODE_NAMES[main, sub] if self.is_px4 else mavutil.mode_mapping_acm[main]
         self.log.append(mode)
-        gets_setpoints = self._now - self._setpoint_at_s <= self.setpoint_timeout_s / 2
-        if mode == "OFFBOARD" and not gets_setpoints:
+        if mode == "OFFBOARD" and self._is_starved:
             return False
         self.mode = mode
+        self.is_in_failsafe = False
+        if mode != "LAND":
+            self._mode_after_disarming = mode
         return True
 
     # How it flies
 
     def _move(self, step_s):
-        if self.mode == "OFFBOARD" and self._now - self._setpoint_at_s > self.setpoint_timeout_s:
-            self.mode = "LOITER"  # PX4's failsafe
+        if self.armed and self.mode == "OFFBOARD" and self._is_starved:
+            self.mode = "LOITER" if self.parameters.get("COM_OBL_RC_ACT") == 5 else "LAND"
+            self.is_in_failsafe = True
         if self.armed:
             velocity, feed_forward = self._demand()
             acceleration = VELOCITY_GAIN_PER_S * (velocity - self.velocity) + feed_forward
@@ -196,7 +256,9 @@ class MockAutopilot:
         has_landed = self.mode == "LAND" and self.height_m == 0
         self._landed_for_s = self._landed_for_s + step_s if has_landed else 0.0
         if self._landed_for_s >= DISARM_DELAY_S:
-            self.armed = False
+            self.armed = self.is_in_failsafe = False
+            if self.is_px4:
+                self.mode = self._mode_after_disarming
 
     def _demand(self):
         """The velocity that its mode asks for, and the acceleration that it feeds forward."""
@@ -215,7 +277,7 @@ class MockAutopilot:
     # What it reports
 
     def _send(self, message_id):
-        mav = self.link.mav
+        mav = self.mav
         boot_ms = round(self._now * 1000)
         if message_id == MAV.MAVLINK_MSG_ID_HEARTBEAT:
             self._send_heartbeat()
@@ -248,18 +310,35 @@ class MockAutopilot:
         base_mode = MAV.MAV_MODE_FLAG_CUSTOM_MODE_ENABLED
         if self.armed:
             base_mode |= MAV.MAV_MODE_FLAG_SAFETY_ARMED
-        self.link.mav.heartbeat_send(
-            self.vehicle_type, autopilot, base_mode, custom_mode, MAV.MAV_STATE_ACTIVE
-        )
+        state = MAV.MAV_STATE_CRITICAL if self.is_in_failsafe else MAV.MAV_STATE_ACTIVE
+        self.mav.heartbeat_send(self.vehicle_type, autopilot, base_mode, custom_mode, state)
+
+    def _send_parameter(self, name):
+        """PX4 sends an integer's bytes in the float field, and ArduPilot its value."""
+        value = self.parameters[name]
+        kind = MAV.MAV_PARAM_TYPE_INT32 if isinstance(value, int) else MAV.MAV_PARAM_TYPE_REAL32
+        if self.is_px4 and isinstance(value, int):
+            (value,) = struct.unpack("<f", value.to_bytes(4, "little", signed=True))
+        self.mav.param_value_send(name.encode(), value, kind, param_count=900, param_index=65535)
+
+    def _complain(self):
+        """Say that its compass is bad. PX4 sends text only to a ground station."""
+        if not self.is_px4 or self._now < self._ground_station_at_s + GROUND_STATION_TIMEOUT_S:
+            self.mav.statustext_send(MAV.MAV_SEVERITY_CRITICAL, b"Compass not calibrated\t")
+            return
+        all_modes = b"\xff" * 4
+        payload = BAD_COMPASS_EVENT.to_bytes(4, "little") + bytes(8) + b"\x33" + all_modes
+        header = [0xFD, len(payload), 0, 0, 0, self.system, 1, *(410).to_bytes(3, "little")]
+        self.write(bytes(header) + payload + bytes(2))  # pymavlink cannot check this one's CRC
 
     def _send_status(self):
         """PX4 reports the health of its pre-arm checks without listing them as a sensor."""
         checks = MAV.MAV_SYS_STATUS_PREARM_CHECK
         listed = 0 if self.is_px4 else checks
-        self.link.mav.sys_status_send(
+        self.mav.sys_status_send(
             onboard_control_sensors_present=listed,
             onboard_control_sensors_enabled=listed,
-            onboard_control_sensors_health=checks if self.passes_checks else 0,
+            onboard_control_sensors_health=checks if self.can_arm else 0,
             load=0,
             voltage_battery=12_000,
             current_battery=-1,
@@ -294,7 +373,7 @@ def serve(kind, scenario_path, *names):
     for name in names:
         port = int(addresses[name].rpartition(":")[2])
         autopilot = MockAutopilot(kind, *pad_degrees(mission, name, OFF_PAD_M), port)
-        autopilot.setpoint_timeout_s *= 2 * pace  # a busy machine stalls for longer than a link
+        autopilot.patience = 3 * pace  # a busy machine stalls for longer than a link
         autopilot.battery_percent = 100
         autopilot.endurance_s = scenario.energy.endurance_s or math.inf
         fleet.append(autopilot)

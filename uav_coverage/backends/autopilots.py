@@ -1,9 +1,9 @@
-"""Where ArduCopter and PX4 differ: their flight modes, their take-off, and their Earth."""
+"""Where ArduCopter and PX4 differ: their modes, take-off and failsafes, and their Earth."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import partial
 from typing import NamedTuple
 
@@ -29,9 +29,27 @@ class Mode(NamedTuple):
     """The value of the heartbeat's field of this name."""
 
 
+class Failsafe(NamedTuple):
+    """A parameter that says what an autopilot does when it loses something."""
+
+    parameter: str
+    loss: str
+    """What is lost, in words that can follow "without"."""
+    safe_values: tuple[int, ...]
+    """With these the vehicle stops in place or follows us on. The first is the one to advise."""
+    actions: Mapping[int, str]
+    """What it does with each other value, in words that can follow "it"."""
+
+
 class Autopilot(NamedTuple):
     """What has to be known of a kind of autopilot to fly a vehicle with it."""
 
+    name: str
+    mode_names: Mapping[int, str]
+    """The names of its common modes, by their `custom_mode`."""
+    failsafes: tuple[Failsafe, ...]
+    timeout_parameter: str
+    """It holds the seconds for which the vehicle flies on by its last setpoint."""
     setpoint_mode: Mode
     """The mode in which it follows our setpoints."""
     land_mode: Mode
@@ -77,7 +95,34 @@ def _px4_mode(main: int, sub: int = 0) -> Mode:
     return Mode(main=main, sub=sub, custom_mode=main << 16 | sub << 24)
 
 
+_RETURNS = "flies straight home"
+_LANDS = "lands where it is"
+_FALLS = "stops its motors"
+_NEEDS_STICKS = "needs a pilot at the sticks, or else descends"
+
 ARDUCOPTER = Autopilot(
+    name="ArduCopter",
+    mode_names={
+        0: "Stabilize",
+        2: "AltHold",
+        3: "Auto",
+        4: "Guided",
+        5: "Loiter",
+        6: "RTL",
+        9: "Land",
+        16: "PosHold",
+        17: "Brake",
+        21: "SmartRTL",
+    },
+    failsafes=(
+        Failsafe(
+            "FS_GCS_ENABLE",
+            "its ground station",
+            safe_values=(7, 0),  # Brake, and nothing
+            actions={**dict.fromkeys((1, 2, 3, 4, 6), "flies home by itself"), 5: _LANDS},
+        ),
+    ),
+    timeout_parameter="GUID_TIMEOUT",
     setpoint_mode=_arducopter_mode(4),  # GUIDED
     land_mode=_arducopter_mode(9),  # LAND
     hold_mode=None,
@@ -86,6 +131,39 @@ ARDUCOPTER = Autopilot(
     unprojection_from=_ardupilot_unprojection,
 )
 PX4 = Autopilot(
+    name="PX4",
+    mode_names={
+        _px4_mode(1).custom_mode: "Manual",
+        _px4_mode(2).custom_mode: "Altitude",
+        _px4_mode(3).custom_mode: "Position",
+        _px4_mode(4, 3).custom_mode: "Hold",
+        _px4_mode(4, 4).custom_mode: "Mission",
+        _px4_mode(4, 5).custom_mode: "Return",
+        _px4_mode(4, 6).custom_mode: "Land",
+        _px4_mode(6).custom_mode: "Offboard",
+        _px4_mode(7).custom_mode: "Stabilized",
+    },
+    failsafes=(
+        Failsafe(
+            "COM_OBL_RC_ACT",
+            "our setpoints",
+            safe_values=(5,),  # Hold
+            actions={
+                **dict.fromkeys((0, 1, 2), _NEEDS_STICKS),
+                3: _RETURNS,
+                4: _LANDS,
+                6: _FALLS,
+                7: _FALLS,
+            },
+        ),
+        Failsafe(
+            "NAV_DLL_ACT",
+            "its ground station",
+            safe_values=(1, 0),  # Hold, and nothing
+            actions={2: _RETURNS, 3: _LANDS, 5: _FALLS, 6: _FALLS},
+        ),
+    ),
+    timeout_parameter="COM_OF_LOSS_T",
     setpoint_mode=_px4_mode(6),  # OFFBOARD
     land_mode=_px4_mode(4, 6),  # AUTO.LAND
     hold_mode=_px4_mode(4, 3),  # AUTO.LOITER, which ground stations call Hold

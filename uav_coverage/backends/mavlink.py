@@ -18,16 +18,16 @@ from typing import Any
 import numpy as np
 
 from uav_coverage.arrays import Floats
+from uav_coverage.backends.mavlink_connection import Connection
 from uav_coverage.backends.mavlink_copter import Copter
 from uav_coverage.backends.mavlink_link import REPEAT_S, Link
-from uav_coverage.backends.platform import NEEDS_ARM, Platform, Sensed
+from uav_coverage.backends.mavlink_preflight import PreflightChecks
+from uav_coverage.backends.platform import NEEDS_ARM, READY_BUT_UNARMED, Platform, Sensed
 from uav_coverage.geo.frame import LocalFrame
-from uav_coverage.planning.trips import FULL_CHARGE
+from uav_coverage.scenario.addresses import addresses_to_try
 from uav_coverage.scenario.settings import Scenario
+from uav_coverage.sim.preflight import Finding, Preflight
 
-SITL_FIRST_PORT = 5760
-SITL_PORT_STEP = 10
-"""Instance n of ArduPilot's simulator listens n of these steps above the first port."""
 TAKE_OFF_HEIGHT_M = 3.0
 """The height that a take-off command asks for."""
 TAKE_OFF_MPS = 1.0
@@ -38,12 +38,13 @@ TAKE_OFF_TIMEOUT_S = 60.0
 """It is this long because ArduCopter arms only about 42 s after it has booted."""
 ARMING_DELAY_S = 2 * REPEAT_S
 """After this long, the last request to arm has had its effect, if it ever will."""
-MAX_PAD_ERROR_M = 5.0
-"""A vehicle may stand this far from its home, or less where the pads are close together."""
+UNARMED_PATIENCE_S = 12.0
+"""In a run without `--arm`, a vehicle has this much real time to pass its checks."""
 HANDS_OFF_S = 20.0
 """A vehicle that was carried or given a battery waits this long, for people to step back."""
 
 ARMED_BY_ANOTHER = "someone else has armed it"
+LAND_AND_RESTART = "land and disarm it, and start the run again"
 _ZERO = np.zeros(3)
 
 
@@ -80,11 +81,14 @@ class MavlinkPlatform(Platform):
         super().__init__(scenario, name, node, may_arm)
         assert scenario.area.origin_deg, "a scenario for this backend has a place on Earth"
         self._frame = LocalFrame(*scenario.area.origin_deg)
-        sitl_address = f"tcp:127.0.0.1:{SITL_FIRST_PORT + SITL_PORT_STEP * self.vehicle_number}"
-        self.link = Link(dict(scenario.backend.autopilots).get(name, sitl_address))
+        backend, pace = scenario.backend, scenario.sim.pace or 1
+        addresses = addresses_to_try(dict(backend.autopilots).get(name), self.vehicle_number)
+        self.link = Link(Connection(addresses), pace, backend.ground_station)
         self._copter = Copter(self.link, self._frame)
-        room_between_pads_m = scenario.fleet.pad_spacing_m - self.mission.envelope.resting_m
-        self._pad_tolerance_m = min(room_between_pads_m / 2, MAX_PAD_ERROR_M)
+        self._checks = PreflightChecks(self.mission, self.link, self._copter, self._frame, may_arm)
+        self._findings = [Finding("connecting", "wait")]
+        """What was wrong with it when it was last checked on the ground."""
+        self._unarmed_patience_s = UNARMED_PATIENCE_S * pace
         self.trouble = "connecting"
         self.phase = Phase.ON_GROUND
         self._phase_began_s = 0.0
@@ -99,21 +103,19 @@ class MavlinkPlatform(Platform):
     def sense(self, now: float) -> Sensed | None:
         """Read the link, bring `phase` and `trouble` up to date, and return the vehicle's state."""
         self.link.read(now)
-        outage = self._copter.reason_no_telemetry(self.scenario.link.timeout_s)
-        sensed = None if outage else self._copter.take_fix()
+        copter = self._copter
+        fault = copter.telemetry_fault(now, self.scenario.link.timeout_s)
+        sensed = None if fault else copter.take_fix()
+        if copter.is_known_copter and self.link.is_current:
+            self._checks.failsafes.update(now)
         if self.phase is Phase.ON_GROUND:
-            if outage:
-                self._update_readiness(now, self._with_complaint(outage), sensed)
-            elif self._copter.is_armed:
-                self._take_over_or_relinquish()
-            else:
-                self._update_readiness(now, self._reason_unfit(sensed), sensed)
+            self._watch_ground(now, fault, sensed)
         elif self.phase is not Phase.RELINQUISHED:
-            if outage:
-                self.trouble = self._with_complaint(outage)
+            if fault:
+                self.trouble = self._with_complaint(fault.problem)
             else:
                 self.trouble = ""
-                self._watch_sortie(now, sensed)
+                self._watch_sortie(now)
         if sensed and self._awaits_battery:  # a full battery would get it sent out too soon
             return sensed._replace(charge=math.nan)
         return sensed
@@ -123,10 +125,9 @@ class MavlinkPlatform(Platform):
         if self.phase is Phase.ON_GROUND and not self.trouble and not self._awaits_battery:
             self._enter(Phase.TAKING_OFF, now)
             self._sortie = _Sortie()
-            self.link.complaint = None
+            self.link.reasons.forget()
         if self.phase is Phase.FLYING:
-            self.link.send_setpoint(velocity, acceleration)
-            return True
+            return self.link.send_setpoint(velocity, acceleration)
         if self.phase is Phase.TAKING_OFF:
             self._continue_take_off(now)
         elif self.phase is Phase.LANDING:  # a landing is finished before the next take-off
@@ -153,6 +154,13 @@ class MavlinkPlatform(Platform):
             self._request_landing()
         self._relinquish("closed")
 
+    def preflight(self) -> Preflight:
+        """Its autopilot, its address and charge, and all that its last checks have found."""
+        link = self.link.connection.address
+        if self._copter.is_known_copter:
+            link = f"{self._copter.autopilot.name} at {link}"
+        return Preflight(self.name, link, self._copter.charge, self._findings)
+
     def _enter(self, phase: Phase, now: float) -> None:
         self.phase = phase
         self._phase_began_s = now
@@ -160,6 +168,7 @@ class MavlinkPlatform(Platform):
     def _relinquish(self, reason: str) -> None:
         self.phase = Phase.RELINQUISHED
         self.trouble = reason
+        self._findings = [Finding(reason, LAND_AND_RESTART)]
 
     def _with_complaint(self, reason: str) -> str:
         """Add to our reason whatever the link or the autopilot last complained of."""
@@ -167,45 +176,38 @@ class MavlinkPlatform(Platform):
 
     # On the ground
 
-    def _reason_unfit(self, sensed: Sensed | None) -> str | None:
-        """The first pre-flight check that a disarmed vehicle fails, or None if it passes all."""
+    def _watch_ground(self, now: float, fault: Finding | None, sensed: Sensed | None) -> None:
+        """Check a vehicle that we have not armed, whose telemetry has this fault or none."""
         copter = self._copter
-        if sensed is None:
-            return self._with_complaint("it has no position")
-        # PX4's checks are those of its mode, and they fail in the modes that a flight ends in.
-        is_as_we_left_it = self._sortie.was_in_our_mode and (
-            copter.is_in_setpoint_mode or copter.is_in_land_mode
-        )
-        if not copter.passes_prearm_checks and not is_as_we_left_it:
-            return self._with_complaint("its pre-arm checks fail")
-        if self.has_home and self._is_off_pad(sensed):
-            distance_m = math.dist(sensed.position, self.pad)
-            longitude, latitude = self._frame.to_degrees(self.pad[None])[0]
-            return f"it stands {distance_m:.0f} m from its home at {latitude:.6f}, {longitude:.6f}"
-        if self._needs_battery(sensed):
-            return f"its battery reads {sensed.charge:.0%}, and a sortie needs {FULL_CHARGE:.0%}"
-        if not self.may_arm:
-            return f"it is ready, but {NEEDS_ARM}"
-        return None
+        if fault:
+            if copter.is_known_copter and not copter.is_armed:
+                copter.request_checks()
+            findings = [fault._replace(problem=self._with_complaint(fault.problem))]
+            self._update_readiness(now, findings, sensed)
+        elif not self.link.is_current:
+            return  # after a gap it stays as it was, until its state is known again
+        elif copter.is_armed:
+            self._take_over_or_relinquish(now)
+        else:
+            home = self.pad if self.has_home else None
+            findings = self._checks.run(now, sensed, home, has_flown=self._sortie.was_in_our_mode)
+            self._update_readiness(now, findings, sensed)
 
-    def _is_off_pad(self, sensed: Sensed) -> bool:
-        return math.dist(sensed.position, self.pad) > self._pad_tolerance_m
-
-    def _needs_battery(self, sensed: Sensed) -> bool:
-        """Whether the scenario has batteries, and this one's charge is unknown or not full."""
-        is_full = sensed.charge >= FULL_CHARGE
-        return bool(self.scenario.energy.endurance_s) and not is_full
-
-    def _update_readiness(self, now: float, reason: str | None, sensed: Sensed | None) -> None:
-        """Set `trouble` on the ground, from the `reason` why the vehicle is unfit, if it is.
+    def _update_readiness(self, now: float, findings: list[Finding], sensed: Sensed | None) -> None:
+        """Set `trouble` on the ground, from the first of these findings that keeps it there.
 
         A vehicle that someone may have had in their hands stays unfit for `HANDS_OFF_S` more.
         """
-        if self._may_be_carried(sensed) or (reason and self._awaits_battery):
+        is_unfit = any(finding.is_blocking for finding in findings)
+        if self._may_be_carried(sensed) or (is_unfit and self._awaits_battery):
             self._hands_off_until_s = now + HANDS_OFF_S
-        if reason is None and now < self._hands_off_until_s:
-            reason = "it waits for people to step back"
-        if reason is None:
+        if self.may_arm and not is_unfit and now < self._hands_off_until_s:
+            findings = [Finding("it waits for people to step back", "wait"), *findings]
+        self._findings = findings
+        reason = next((finding.problem for finding in findings if finding.is_blocking), None)
+        if not self.may_arm:
+            self._note_unarmed(now, reason)
+        elif reason is None:
             self._was_ever_ready = True
             self._awaits_battery = False
             self.trouble = ""
@@ -214,11 +216,20 @@ class MavlinkPlatform(Platform):
         else:
             self.trouble = reason
 
+    def _note_unarmed(self, now: float, reason: str | None) -> None:
+        """Set `trouble` in a run without `--arm`, which ends once every vehicle names that flag."""
+        if reason is None:
+            self.trouble = READY_BUT_UNARMED
+        elif now > self._unarmed_patience_s:
+            self.trouble = f"{reason}, and {NEEDS_ARM}"
+        else:
+            self.trouble = reason
+
     def _may_be_carried(self, sensed: Sensed | None) -> bool:
         """Whether it is away from where it stood. Until it has a home, `pad` moves along."""
         if sensed is None:  # one that was ready may have been switched off and carried away
             return self._was_ever_ready
-        has_moved = self._is_off_pad(sensed)
+        has_moved = math.dist(sensed.position, self.pad) > self._checks.pad_tolerance_m
         if self.has_home:
             return has_moved
         is_first_fix, self._was_seen_standing = not self._was_seen_standing, True
@@ -226,7 +237,7 @@ class MavlinkPlatform(Platform):
             self.pad = sensed.position.copy()
         return has_moved and not is_first_fix
 
-    def _take_over_or_relinquish(self) -> None:
+    def _take_over_or_relinquish(self, now: float) -> None:
         """Decide about a vehicle that is armed although this process has not armed it.
 
         It is taken over only if an earlier process of ours can have left it so: it is in the air,
@@ -234,25 +245,31 @@ class MavlinkPlatform(Platform):
         While no home is known, as in a new run, it must have started from the scenario's pad.
         """
         copter = self._copter
-        flies_by_setpoints = copter.is_in_setpoint_mode and not copter.is_on_ground
-        if not self.may_arm or not flies_by_setpoints or self._was_ever_ready:
+        if not self.may_arm:
+            self._update_readiness(now, [Finding(ARMED_BY_ANOTHER, "land and disarm it")], None)
+            return
+        if self._was_ever_ready or copter.is_on_ground:
             self._relinquish(ARMED_BY_ANOTHER)
+            return
+        if not copter.is_in_setpoint_mode:
+            self._relinquish(f"it was found in the air in {copter.mode_name}, which we leave alone")
             return
         home_m = copter.home_m()
         if home_m is None:
             self.trouble = "waiting for its HOME_POSITION"
-        elif math.dist(home_m, self.pad[:2]) <= self._pad_tolerance_m:
+        elif math.dist(home_m, self.pad[:2]) <= self._checks.pad_tolerance_m:
             self.phase = Phase.FLYING
             self._sortie.was_in_our_mode = True
-            copter.count_heights_from_home()
+            self._findings = []
         elif self.has_home:
             self._relinquish("it is in the air, and did not start from its home")
         else:
             self.trouble = "it is in the air, and has no home in this run"
+            self._findings = [Finding(self.trouble, LAND_AND_RESTART)]
 
     # From take-off to landing
 
-    def _watch_sortie(self, now: float, sensed: Sensed | None) -> None:
+    def _watch_sortie(self, now: float) -> None:
         """Notice that a landing is over, or that a person or a failsafe has taken the vehicle."""
         copter = self._copter
         sortie = self._sortie
@@ -261,7 +278,7 @@ class MavlinkPlatform(Platform):
             # A take-off that was called off may still arm it.
             if now > self._phase_began_s + ARMING_DELAY_S:
                 self.phase = Phase.ON_GROUND
-                self._awaits_battery = sensed is not None and self._needs_battery(sensed)
+                self._awaits_battery = self._checks.needs_battery
         elif not copter.is_armed and (sortie.was_armed or self.phase is Phase.FLYING):
             self._relinquish(self._with_complaint("its motors have stopped"))
         elif self.phase is Phase.TAKING_OFF and copter.is_armed and not sortie.asked_to_arm:
@@ -270,7 +287,9 @@ class MavlinkPlatform(Platform):
             sortie.was_in_our_mode = True
             sortie.was_armed = copter.is_armed
         elif sortie.was_in_our_mode:
-            self._relinquish("a pilot or a failsafe has changed its mode")
+            who = "a failsafe" if copter.is_in_failsafe else "a pilot or a failsafe"
+            reason = f"{who} has changed its mode to {copter.mode_name}"
+            self._relinquish(self._with_complaint(reason))
 
     def _continue_take_off(self, now: float) -> None:
         """End the take-off if it has succeeded or timed out, and ask for what it still lacks."""

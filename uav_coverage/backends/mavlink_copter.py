@@ -6,18 +6,24 @@ This module decides nothing. When to send which command is in `mavlink.py`.
 from __future__ import annotations
 
 import math
+import struct
 
 import numpy as np
 
 from uav_coverage.arrays import Floats
 from uav_coverage.backends.autopilots import ARDUCOPTER, PX4, Autopilot, Degrees, Mode, Unprojection
-from uav_coverage.backends.mavlink_link import MAV, STREAM_RATES_HZ, Link
+from uav_coverage.backends.mavlink_connection import MAV
+from uav_coverage.backends.mavlink_link import STREAM_RATES_HZ, Link
 from uav_coverage.backends.platform import LEAST_AIRBORNE_HEIGHT_M, Sensed
 from uav_coverage.geo.frame import LocalFrame
 from uav_coverage.geo.rotations import attitude_from_ned, ned_to_enu
+from uav_coverage.sim.preflight import Finding
 
 FIX_TIMEOUT_S = 0.5
 """A position that is older than this is no fix."""
+CHECKS_PERIOD_S = 3.0
+"""The autopilot is asked this often why its pre-arm checks fail."""
+WAIT_FOR_POSITION = "wait: an autopilot needs about 40 s after it starts, and a view of the sky"
 UNITS_PER_DEGREE = 1e7
 """MAVLink gives latitudes and longitudes as whole numbers of these units."""
 
@@ -32,13 +38,14 @@ _COPTER_TYPES = {
     MAV.MAV_TYPE_DODECAROTOR,
     MAV.MAV_TYPE_DECAROTOR,
 }
-_NEEDED_MESSAGES = (*STREAM_RATES_HZ, "GPS_GLOBAL_ORIGIN")
+_POSITION_MESSAGES = ("LOCAL_POSITION_NED", "ATTITUDE_QUATERNION", "GPS_GLOBAL_ORIGIN")
+"""An autopilot sends these only once its estimator has started."""
 
 
 class Copter:
     """The vehicle behind `link`, as seen in the map frame `frame`.
 
-    The other members may be used only once `reason_no_telemetry` has returned None.
+    The other members may be used only once `telemetry_fault` has returned None.
     """
 
     def __init__(self, link: Link, frame: LocalFrame) -> None:
@@ -46,24 +53,40 @@ class Copter:
         self._frame = frame
         self.height_m = 0.0
         """Its height above its pad at the last fix."""
-        self._pad_up_m = 0.0
-        """The height of its pad above the autopilot's origin."""
+        self._pad_up_m: float | None = None
+        """The height of its pad above the autopilot's origin, once it has been seen there."""
         self._origin: Degrees | None = None
         """The origin that the autopilot last reported, from which `_to_degrees` counts."""
         self._to_degrees: Unprojection
 
-    def reason_no_telemetry(self, timeout_s: float) -> str | None:
+    def telemetry_fault(self, now: float, timeout_s: float) -> Finding | None:
         """Why the link does not bring all that is needed from a copter, or None if it does."""
-        link = self._link
+        link, connection = self._link, self._link.connection
         if link.age_s("HEARTBEAT") > timeout_s:
-            return f"no heartbeat from {link.address}"
-        heartbeat = link.latest["HEARTBEAT"]
-        if heartbeat.autopilot not in _AUTOPILOTS or heartbeat.type not in _COPTER_TYPES:
-            return f"{link.address} is no copter under ArduPilot or PX4"
-        for message_type in _NEEDED_MESSAGES:
+            remedy = "switch it on, and check its link and its address in backend.autopilots"
+            if connection.systems:
+                remedy = f"name the right system id; the link carries {_listed(connection.systems)}"
+            return Finding(f"no heartbeat from {connection.address}", remedy)
+        if not self.is_known_copter:
+            problem = f"{connection.address} is no copter under ArduPilot or PX4"
+            return Finding(problem, "check its address in backend.autopilots")
+        if link.stale_since_s is not None and now > link.stale_since_s + timeout_s:
+            remedy = "check that its link works both ways, and that it takes unsigned commands"
+            return Finding("it does not answer us", remedy)
+        for message_type in (*STREAM_RATES_HZ, *_POSITION_MESSAGES):
             if message_type not in link.latest:
-                return f"waiting for its {message_type}"
+                if message_type in _POSITION_MESSAGES:
+                    return Finding("it has no position", WAIT_FOR_POSITION)
+                return Finding(f"waiting for its {message_type}", "check its link's bandwidth")
         return None
+
+    @property
+    def is_known_copter(self) -> bool:
+        """Whether a heartbeat has shown a copter under an autopilot that we can fly."""
+        heartbeat = self._link.latest.get("HEARTBEAT")
+        if heartbeat is None:
+            return False
+        return heartbeat.autopilot in _AUTOPILOTS and heartbeat.type in _COPTER_TYPES
 
     # Its state
 
@@ -101,6 +124,33 @@ class Copter:
         disabled = status.onboard_control_sensors_present & ~status.onboard_control_sensors_enabled
         return bool((healthy | disabled) & MAV.MAV_SYS_STATUS_PREARM_CHECK)
 
+    @property
+    def mode_name(self) -> str:
+        """The name of its present mode, as ground stations show it."""
+        number = self._link.latest["HEARTBEAT"].custom_mode
+        return self.autopilot.mode_names.get(number, f"mode {number}")
+
+    @property
+    def is_in_failsafe(self) -> bool:
+        """Whether the autopilot says that a failsafe is active."""
+        return self._link.latest["HEARTBEAT"].system_status == MAV.MAV_STATE_CRITICAL
+
+    @property
+    def charge(self) -> float | None:
+        """The share of a full battery that is left, or None if that is unknown."""
+        status = self._link.latest.get("SYS_STATUS")
+        return status.battery_remaining / 100 if status and status.battery_remaining >= 0 else None
+
+    def parameter(self, name: str) -> float | None:
+        """The value that it has last given for a parameter, or None if it has given none."""
+        message = self._link.parameters.get(name)
+        if message is None:
+            return None
+        if self.autopilot is PX4 and message.param_type == MAV.MAV_PARAM_TYPE_INT32:
+            # PX4 puts the integer's bytes into the float field, where ArduPilot converts it.
+            return struct.unpack("<i", struct.pack("<f", message.param_value))[0]
+        return message.param_value
+
     def _is_in(self, mode: Mode) -> bool:
         return self._link.latest["HEARTBEAT"].custom_mode == mode.custom_mode
 
@@ -113,7 +163,7 @@ class Copter:
         that autopilots report differ by metres among vehicles.
         """
         latest = self._link.latest
-        if self._link.age_s("LOCAL_POSITION_NED") > FIX_TIMEOUT_S:
+        if not self._link.is_current or self._link.age_s("LOCAL_POSITION_NED") > FIX_TIMEOUT_S:
             return None
         local = latest["LOCAL_POSITION_NED"]
         east_m, north_m, up_m = ned_to_enu((local.x, local.y, local.z)).tolist()
@@ -121,14 +171,13 @@ class Copter:
             self._pad_up_m = up_m
             self.height_m = 0.0
         else:
-            self.height_m = max(up_m - self._pad_up_m, LEAST_AIRBORNE_HEIGHT_M)
+            self.height_m = max(up_m - self._ground_up_m(), LEAST_AIRBORNE_HEIGHT_M)
         attitude = latest["ATTITUDE_QUATERNION"]  # q1 is w
-        percent = latest["SYS_STATUS"].battery_remaining  # -1 if unknown
         return Sensed(
             position=np.append(self._local_to_map(east_m, north_m), self.height_m),
             velocity=ned_to_enu((local.vx, local.vy, local.vz)),
             attitude=attitude_from_ned((attitude.q2, attitude.q3, attitude.q4, attitude.q1)),
-            charge=percent / 100 if percent >= 0 else math.nan,
+            charge=math.nan if self.charge is None else self.charge,
         )
 
     def home_m(self) -> Floats | None:
@@ -139,10 +188,12 @@ class Copter:
         degrees = np.array([[home.longitude, home.latitude]]) / UNITS_PER_DEGREE
         return self._frame.to_metres(degrees)[0]
 
-    def count_heights_from_home(self) -> None:
-        """Take the height of its home for that of its pad, if it was first met in the air."""
-        home = self._link.latest["HOME_POSITION"]
-        _, _, self._pad_up_m = ned_to_enu((0.0, 0.0, home.z)).tolist()
+    def _ground_up_m(self) -> float:
+        """Its pad's height above the origin. For one first met in the air, that of its home."""
+        if self._pad_up_m is not None:
+            return self._pad_up_m
+        home = self._link.latest.get("HOME_POSITION")
+        return float(ned_to_enu((0.0, 0.0, home.z))[2]) if home else 0.0
 
     def _local_to_map(self, east_m: float, north_m: float) -> Floats:
         """The (2,) point of the map that the autopilot puts this far from its origin."""
@@ -160,6 +211,10 @@ class Copter:
         flags = MAV.MAV_MODE_FLAG_CUSTOM_MODE_ENABLED
         self._link.repeat_command(MAV.MAV_CMD_DO_SET_MODE, flags, mode.main, mode.sub)
 
+    def request_checks(self) -> None:
+        """Ask it to run its pre-arm checks, which makes it say which of them fail."""
+        self._link.repeat_command(MAV.MAV_CMD_RUN_PREARM_CHECKS, period_s=CHECKS_PERIOD_S)
+
     def request_arming(self) -> None:
         """Ask it to arm. Its pre-arm checks are never overruled."""
         self._link.repeat_command(MAV.MAV_CMD_COMPONENT_ARM_DISARM, 1)
@@ -168,3 +223,7 @@ class Copter:
         """Ask it to take off to this height, unless it has agreed to do so after `since_s`."""
         if not self._link.was_accepted(MAV.MAV_CMD_NAV_TAKEOFF, since_s):
             self._link.repeat_command(MAV.MAV_CMD_NAV_TAKEOFF, 0, 0, 0, 0, 0, 0, height_m)
+
+
+def _listed(systems: list[int]) -> str:
+    return ", ".join(map(str, systems))

@@ -1,31 +1,28 @@
-"""A MAVLink connection to one autopilot, which reconnects by itself and never blocks."""
+"""The newest state of one autopilot, and the commands and setpoints that may be sent to it.
+
+After a gap, as when our process was paused or the radio was out, what waits in the buffers is old,
+and the messages that told of a failsafe may have been lost. PX4 would leave that failsafe at our
+next setpoint. So the link then sends no setpoint or command until it is *current* again: it asks
+the autopilot a question, and has received a heartbeat after the answer.
+"""
 
 from __future__ import annotations
 
 import math
-import os
-import threading
-from contextlib import suppress
+import time
+from collections.abc import Callable
 from typing import Any
 
 from uav_coverage.arrays import Floats
+from uav_coverage.backends.mavlink_connection import MAV, Connection
+from uav_coverage.backends.mavlink_reasons import EVENT, Reasons
 from uav_coverage.geo.rotations import enu_to_ned
 
-os.environ.setdefault("MAVLINK20", "1")  # pymavlink reads this as it is imported
-
-from pymavlink import mavutil
-
-MAV = mavutil.mavlink
-"""MAVLink's constants, such as `MAV.MAV_CMD_NAV_TAKEOFF`."""
-OUR_SYSTEM_ID = 245
-"""It is not 255, or our heartbeats would hide a lost ground station from the failsafe."""
 VELOCITY_AND_ACCELERATION = 0xC07
 """The `type_mask` of a setpoint whose position, yaw and yaw rate are to be ignored."""
 COMMAND_PARAMETER_COUNT = 7
 REPEAT_S = 1.0
-"""The period of our heartbeats, of attempts to connect, and of commands that are repeated."""
-RECONNECT_S = 5.0
-"""A TCP connection that brings no heartbeat for this long is opened again."""
+"""The period of our heartbeats, and of commands that are repeated."""
 STREAM_RATES_HZ = {
     "HEARTBEAT": 5,
     "LOCAL_POSITION_NED": 30,
@@ -37,86 +34,57 @@ STREAM_RATES_HZ = {
 STREAM_TIMEOUT_S = 2.0
 STREAM_RENEWAL_S = 5.0
 """The time between requests for the streams while none of them has timed out."""
-MAX_MESSAGES_PER_READ = 2000
-"""With this bound, a flood of messages cannot hold up a control step for ever."""
+LONGEST_GAP_S = 1.0
+"""A longer time is a gap, even if the autopilot would wait longer for a setpoint."""
+QUESTION = MAV.MAV_CMD_GET_MESSAGE_INTERVAL
+"""It changes nothing, and is sent only after a gap, so that its answer is a new one."""
+QUESTION_PERIOD_S = 0.3
+UNCERTAIN_S = (-0.3, 0.5)
+"""So long before and after the setpoint timeout, a heartbeat may not show the failsafe yet."""
 
 
 class Link:
-    """The connection to an address, and the newest message of each type from its autopilot.
+    """Keeps the newest message of each type that a connection brings. Call `read` in every step.
 
-    It listens only to the first autopilot whose heartbeat it hears. Call `read` in every step.
+    Times are the mission's, which runs `pace` times as fast as real time.
     """
 
-    def __init__(self, address: str) -> None:
-        self.address = address
+    def __init__(self, connection: Connection, pace: float, is_ground_station: bool) -> None:
+        self.connection = connection
         self.latest: dict[str, Any] = {}
         """The newest message of each type, such as `HEARTBEAT`, however old it is."""
-        self.complaint: str | None = None
-        """Why the address could not be reached, or the autopilot's last warning, or None."""
+        self.parameters: dict[str, Any] = {}
+        """The newest `PARAM_VALUE` of each name."""
+        self.reasons = Reasons()
+        self.gap_s = LONGEST_GAP_S
+        """After this long without reading, or without hearing, the link is no longer current."""
+        self.setpoint_timeout_s = LONGEST_GAP_S
+        """The autopilot's failsafe begins this long after the last setpoint."""
+        self.clock: Callable[[], float] = lambda: pace * time.monotonic()
+        """It shows a pause within a step, which the `now` of `read` cannot."""
+        self.stale_since_s: float | None = 0.0
+        """Since when it has not been current, or None while it is."""
+        self._our_type = MAV.MAV_TYPE_GCS if is_ground_station else MAV.MAV_TYPE_ONBOARD_CONTROLLER
         self._now = 0.0
+        self._read_at = self._read_before_at = -math.inf
+        """The `clock` at the last read, and at the one before it."""
         self._heard_s: dict[str, float] = {}
+        self._last_heard_s = -math.inf
         self._last_done_s: dict[object, float] = {}
-        self._connection: Any = None
-        self._is_broken = False
-        self._opener: threading.Thread | None = None
-        self._opened_s = -math.inf
-        self._target: tuple[int, int] | None = None
-        """The autopilot's system and component ids, once it has been heard."""
-
-    # Connecting
-
-    @property
-    def is_opening(self) -> bool:
-        """Whether an attempt to connect is under way."""
-        return self._opener is not None and self._opener.is_alive()
+        self._last_setpoint_s = -math.inf
+        self._has_asked = self._has_answer = False
 
     def read(self, now: float) -> None:
-        """Take in the messages that have arrived, and connect or ask for telemetry if it is due."""
+        """Take in the messages that have arrived, and send the requests that are due."""
         self._now = now
-        is_silent = min(self.age_s("HEARTBEAT"), now - self._opened_s) > RECONNECT_S
-        if self._is_broken or (is_silent and self.address.startswith("tcp")):
-            self.close()
-        if self._connection is None:
-            self._start_opening()
-            return
-        self._receive()
+        self._read_before_at, self._read_at = self._read_at, self.clock()
+        if max(self._read_at - self._read_before_at, now - self._last_heard_s) > self.gap_s:
+            self._become_stale()
+        for message in self.connection.receive(now):
+            self._store(message)
         self._send_heartbeat()
         self._request_telemetry()
-
-    def close(self) -> None:
-        """Drop the connection. A later `read` opens it again."""
-        connection = self._connection
-        self._connection = None
-        self._is_broken = False
-        if connection:
-            with suppress(OSError):
-                connection.close()
-
-    def _start_opening(self) -> None:
-        """Connect in a thread, since that may take long and other vehicles share the caller's."""
-        if not self.is_opening and self._take_turn("open"):
-            self._opened_s = self._now
-            self._opener = threading.Thread(target=self._open, daemon=True)
-            self._opener.start()
-
-    def _open(self) -> None:
-        try:
-            connection = mavutil.mavlink_connection(
-                self.address,
-                source_system=OUR_SYSTEM_ID,
-                source_component=MAV.MAV_COMP_ID_ONBOARD_COMPUTER,
-                retries=0,
-            )
-        except (OSError, ImportError) as error:
-            self.complaint = str(error)
-            return
-        connection.handle_eof = self._mark_broken
-        connection.handle_disconnect = self._mark_broken
-        self._connection = connection
-        self.complaint = None
-
-    def _mark_broken(self) -> None:
-        self._is_broken = True
+        self._ask_if_stale()
 
     def _take_turn(self, action: object, period_s: float = REPEAT_S) -> bool:
         """Return whether an action that repeats is due. If it is, count it as done now."""
@@ -125,7 +93,48 @@ class Link:
         self._last_done_s[action] = self._now
         return True
 
+    # After a gap
+
+    @property
+    def is_current(self) -> bool:
+        """Whether `latest` is known to be from after the last gap."""
+        return self.stale_since_s is None
+
+    def _become_stale(self) -> None:
+        if self.is_current:
+            self.stale_since_s = self._now
+        self._has_asked = self._has_answer = False
+        self._last_done_s.pop(QUESTION, None)
+
+    def _become_current(self) -> None:
+        """End the gap, unless the failsafe is just about due. Then the question is asked again."""
+        overdue_s = self._now - self._last_setpoint_s - self.setpoint_timeout_s
+        if UNCERTAIN_S[0] < overdue_s < UNCERTAIN_S[1]:
+            self._become_stale()
+        else:
+            self.stale_since_s = None
+            self._read_before_at = self._read_at
+
+    def _ask_if_stale(self) -> None:
+        if self.is_current or self._has_answer:
+            return
+        if self._last_heard_s == self._now and self._take_turn(QUESTION, QUESTION_PERIOD_S):
+            self._has_asked = True
+            self._send_command(QUESTION, MAV.MAVLINK_MSG_ID_HEARTBEAT)
+            self._send_command(MAV.MAV_CMD_REQUEST_MESSAGE, MAV.MAVLINK_MSG_ID_HEARTBEAT)
+
+    def _may_command(self) -> bool:
+        """Whether the link is current, and no gap has come between the last step and now."""
+        if self.is_current and self.clock() - self._read_before_at > self.gap_s:
+            self._become_stale()
+        return self.is_current
+
     # Receiving
+
+    @property
+    def complaint(self) -> str | None:
+        """Why the address could not be reached, or the autopilot's latest warnings, or None."""
+        return self.connection.error or self.reasons.in_words(self._now)
 
     def age_s(self, message_type: str) -> float:
         """How long ago a message of this type last came. It is infinite if none has."""
@@ -137,43 +146,43 @@ class Link:
         is_recent = self._heard_s.get(key, -math.inf) > since_s
         return is_recent and self.latest[key].result == MAV.MAV_RESULT_ACCEPTED
 
-    def _receive(self) -> None:
-        try:
-            for _ in range(MAX_MESSAGES_PER_READ):
-                message = self._connection.recv_msg()
-                if message is None:
-                    break
-                self._store(message)
-        except OSError:
-            self._mark_broken()
-
     def _store(self, message: Any) -> None:
-        """Keep a message as the newest of its type, unless someone else sent it."""
+        """Keep one of the autopilot's messages as the newest of its type."""
         key = message.get_type()
-        sender = (message.get_srcSystem(), message.get_srcComponent())
-        is_autopilot = key == "HEARTBEAT" and message.autopilot != MAV.MAV_AUTOPILOT_INVALID
-        if is_autopilot and self._target is None:
-            self._target = sender
-        if sender != self._target:
-            return
-        if key == "STATUSTEXT" and message.severity <= MAV.MAV_SEVERITY_WARNING:
-            self.complaint = message.text
+        if key == "STATUSTEXT":
+            self.reasons.hear_text(self._now, message)
+        elif key == EVENT:
+            self.reasons.hear_event(self._now, bytes(message.data))
+        elif key == "PARAM_VALUE":
+            self.parameters[message.param_id] = message
         elif key == "COMMAND_ACK":
             key = _answer_key(message.command)
+            self._has_answer |= self._has_asked and message.command == QUESTION
+        elif key == "HEARTBEAT" and self._has_answer and not self.is_current:
+            self._become_current()
         self.latest[key] = message
-        self._heard_s[key] = self._now
+        self._heard_s[key] = self._last_heard_s = self._now
 
     # Sending
 
-    def repeat_command(self, command: int, *parameters: float) -> None:
-        """Send a `MAV_CMD`, at most once in `REPEAT_S`. Keep calling until its effect shows."""
-        if self._take_turn((command, *parameters)):
+    def repeat_command(self, command: int, *parameters: float, period_s: float = REPEAT_S) -> None:
+        """Send a `MAV_CMD`, at most once in a period. Keep calling until its effect shows."""
+        if self._may_command() and self._take_turn((command, *parameters), period_s):
             self._send_command(command, *parameters)
 
-    def send_setpoint(self, velocity: Floats, acceleration: Floats) -> None:
-        """Send a (3,) velocity and acceleration, which are given in the map frame."""
-        assert self._target
-        system, component = self._target
+    def request_parameter(self, name: str, period_s: float) -> None:
+        """Ask for a parameter's value, at most once in this period."""
+        target = self.connection.target
+        if target and self._take_turn(name, period_s):
+            by_name = -1
+            request = MAV.MAVLink_param_request_read_message(*target, name.encode(), by_name)
+            self.connection.send(request)
+
+    def send_setpoint(self, velocity: Floats, acceleration: Floats) -> bool:
+        """Send a (3,) velocity and acceleration of the map frame; return whether it may be sent."""
+        if self.connection.target is None or not self._may_command():
+            return False
+        system, component = self.connection.target
         vx, vy, vz = enu_to_ned(velocity)
         afx, afy, afz = enu_to_ned(acceleration)
         setpoint = MAV.MAVLink_set_position_target_local_ned_message(
@@ -194,25 +203,27 @@ class Link:
             yaw=0,
             yaw_rate=0,
         )
-        self._send(setpoint)
+        self.connection.send(setpoint)
+        self._last_setpoint_s = self._now
+        return True
 
     def _send_heartbeat(self) -> None:
         if self._take_turn("heartbeat"):
             heartbeat = MAV.MAVLink_heartbeat_message(
-                type=MAV.MAV_TYPE_ONBOARD_CONTROLLER,
+                type=self._our_type,
                 autopilot=MAV.MAV_AUTOPILOT_INVALID,
                 base_mode=0,
                 custom_mode=0,
                 system_status=MAV.MAV_STATE_ACTIVE,
                 mavlink_version=3,
             )
-            self._send(heartbeat)
+            self.connection.send(heartbeat)
 
     def _request_telemetry(self) -> None:
         """Ask again and again, since the autopilot may have restarted or moved its origin."""
         all_stream = all(self.age_s(name) < STREAM_TIMEOUT_S for name in STREAM_RATES_HZ)
         period_s = STREAM_RENEWAL_S if all_stream else REPEAT_S
-        if self._target is None or not self._take_turn("telemetry", period_s):
+        if self.connection.target is None or not self._take_turn("telemetry", period_s):
             return
         for name, rate_hz in STREAM_RATES_HZ.items():
             interval_us = 1e6 / rate_hz
@@ -222,21 +233,13 @@ class Link:
 
     def _send_command(self, command: int, *parameters: float) -> None:
         """Send a `COMMAND_LONG` once. The parameters that are left out are 0."""
-        assert self._target
-        system, component = self._target
+        assert self.connection.target
+        system, component = self.connection.target
         confirmation = 0
         padded = [*parameters] + [0] * (COMMAND_PARAMETER_COUNT - len(parameters))
-        self._send(
+        self.connection.send(
             MAV.MAVLink_command_long_message(system, component, command, confirmation, *padded)
         )
-
-    def _send(self, message: Any) -> None:
-        """Send a message, or drop it if there is no connection."""
-        if self._connection:
-            try:
-                self._connection.mav.send(message)
-            except OSError:
-                self._mark_broken()
 
 
 def _message_id(message_type: str) -> int:

@@ -11,9 +11,11 @@ import numpy as np
 from uav_coverage.arrays import Floats
 from uav_coverage.mission import Mission
 from uav_coverage.scenario.settings import Scenario
+from uav_coverage.sim.preflight import Finding, Preflight
 
 NEEDS_ARM = "arming needs --arm, or arm:=true"
 """How a platform's trouble ends if the operator has not allowed it to fly."""
+READY_BUT_UNARMED = f"it is ready, but {NEEDS_ARM}"
 LEAST_AIRBORNE_HEIGHT_M = 0.01
 """A vehicle that has not landed is reported at least this high, since 0 means on the ground."""
 STANDING_M = 1.0
@@ -82,6 +84,12 @@ class Platform(ABC):
     @abstractmethod
     def close(self) -> None:
         """Leave the vehicle hovering if it is in the air. No call follows this one."""
+
+    def preflight(self) -> Preflight:
+        """Its row of the pre-flight table, which shows `trouble`. It is not public API."""
+        problem = self.trouble.removesuffix(READY_BUT_UNARMED).removesuffix(f", and {NEEDS_ARM}")
+        findings = [Finding(problem, remedy="")] if problem else []
+        return Preflight(self.name, self.scenario.backend.kind, findings=findings)
 
     def standing_place(self, sensed: Sensed | None) -> Floats | None:
         """The (3,) point that should become its home, given its last state; None if unknown.

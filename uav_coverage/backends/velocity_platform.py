@@ -11,11 +11,11 @@ import numpy as np
 from uav_coverage.arrays import Floats
 from uav_coverage.backends.ground_contact import GroundContact
 from uav_coverage.backends.odometry import ClockRate, Fix, Odometer
-from uav_coverage.backends.platform import NEEDS_ARM, Platform, Sensed
+from uav_coverage.backends.platform import NEEDS_ARM, READY_BUT_UNARMED, Platform, Sensed
 from uav_coverage.geo.rotations import Numbers, body_to_map
-from uav_coverage.planning.trips import FULL_CHARGE
 from uav_coverage.scenario.settings import Scenario
 from uav_coverage.sim.batteries import Batteries
+from uav_coverage.sim.preflight import Finding, Preflight, low_battery
 
 RESPONSE_S = 0.3
 """Commands lead by this time, in which a typical multirotor takes on a new velocity."""
@@ -104,6 +104,12 @@ class VelocityPlatform(Platform):
         is_fresh = self._odometer.motion_at(self.clock_s()) is not None
         return self._odometer.standing_place() if is_fresh else None
 
+    def preflight(self) -> Preflight:
+        """Where its odometry comes from, the charge that it reports, and any fault."""
+        fault = self._fault(self._odometer.motion_at(self.clock_s()))
+        charge = None if math.isnan(self._reported_charge) else self._reported_charge
+        return Preflight(self.name, self.odometry_name, charge, [fault] if fault else [])
+
     def set_home(self, home: Floats) -> None:
         """Count heights from the z of this (3,) home."""
         super().set_home(home)
@@ -113,7 +119,7 @@ class VelocityPlatform(Platform):
         """Return the predicted state. Without a home or fresh odometry, the result is None."""
         elapsed_s, self._now = now - self._now, now
         motion = self._odometer.motion_at(self.clock_s())
-        self.trouble = self._reason_unfit(motion) or ""
+        self.trouble = self._trouble_from(self._fault(motion))
         ground, fix = self._ground, self._odometer.fix
         if ground is None or fix is None or motion is None:
             self._sensed = None
@@ -157,20 +163,24 @@ class VelocityPlatform(Platform):
             self._odometer.note_command(self.clock_s(), velocity)
             self.send_velocity(velocity / self._clock_rate.speed_up)
 
-    def _reason_unfit(self, motion: Fix | None) -> str | None:
+    def _fault(self, motion: Fix | None) -> Finding | None:
         """Why the vehicle cannot be used, given its fresh motion if it has any; None if it can."""
         fix = self._odometer.fix
         is_silent = fix is None or self.clock_s() - fix.time_s > self.scenario.link.timeout_s
         if motion is None and (is_silent or not self.has_home):
-            reason = f"no usable odometry on {self.odometry_name}"
-        elif not self.has_home and self._odometer.standing_place() is None:
-            reason = "it does not stand still"
-        elif not self.has_home and self._battery and self._reported_charge < FULL_CHARGE:
-            charge = self._reported_charge
-            reason = f"its battery reads {charge:.0%}, and a sortie needs {FULL_CHARGE:.0%}"
-        else:
-            return None if self.may_arm else f"it is ready, but {NEEDS_ARM}"
-        return reason if self.may_arm else f"{reason}, and {NEEDS_ARM}"
+            remedy = "publish it, or name its topic in backend.odom_topic"
+            return Finding(f"no usable odometry on {self.odometry_name}", remedy)
+        if not self.has_home and self._odometer.standing_place() is None:
+            return Finding("it does not stand still", "put it on the ground")
+        needed = self.scenario.energy.launch_charge
+        if not self.has_home and self._battery and self._reported_charge < needed:
+            return low_battery(self._reported_charge, needed)
+        return None
+
+    def _trouble_from(self, fault: Finding | None) -> str:
+        if self.may_arm:
+            return fault.problem if fault else ""
+        return f"{fault.problem}, and {NEEDS_ARM}" if fault else READY_BUT_UNARMED
 
     def _check_odometry(self) -> None:
         """Say once if the odometry is too slow for the margins, or runs at another pace."""

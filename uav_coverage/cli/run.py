@@ -4,12 +4,21 @@ from __future__ import annotations
 
 import argparse
 import logging
+import sys
+from collections.abc import Mapping
+from typing import Any
 
 from uav_coverage.api import EngineOptions, run_resolved_mission
 from uav_coverage.cli.shared import overrides_of, print_result, progress_display
 from uav_coverage.loading import mission_scenario
 from uav_coverage.mission import Mission
 from uav_coverage.report.headlines import mission_cards, notices
+from uav_coverage.report.preflight import (
+    HEADINGS,
+    has_only_checked,
+    preflight_lines,
+    preflight_rows,
+)
 from uav_coverage.signals import stop_on_signals
 from uav_coverage.sim.duration import expected_time_s
 from uav_coverage.sim.record import RunProgress
@@ -35,8 +44,30 @@ def execute(arguments: argparse.Namespace) -> bool:
         folder, summary = run_resolved_mission(mission, arguments.out, options, watch, stop)
     if not summary:  # The recorder, which knows the result, runs under another `--role`.
         return True
-    print_result(mission_cards(summary, scenario), notices(summary, mission), folder)
+    if has_only_checked(summary):
+        _print_preflight_table(summary)
+        print_result([], notices(summary, mission), folder)
+    else:
+        print_result(mission_cards(summary, scenario), notices(summary, mission), folder)
     return bool(summary["complete"])
+
+
+def _print_preflight_table(summary: Mapping[str, Any]) -> None:
+    """Fit the table into a terminal. Anywhere else, each vehicle takes one line."""
+    if not sys.stdout.isatty():
+        print("\n".join(preflight_lines(summary)))
+        return
+    from rich.console import Console
+    from rich.table import Column, Table
+    from rich.text import Text
+
+    table = Table(*(Column(heading, overflow="fold") for heading in HEADINGS), show_lines=True)
+    first_with: dict[tuple[str, str], str] = {}
+    for name, link, charge, verdict, problems, remedies in preflight_rows(summary):
+        first = first_with.setdefault((problems, remedies), name)
+        findings = [f"as for {first}"] * 2 if problems and first != name else [problems, remedies]
+        table.add_row(*map(Text, [name, link, charge, verdict, *findings]))
+    Console().print(table)
 
 
 def _advise_if_long(mission: Mission, engine: str) -> None:

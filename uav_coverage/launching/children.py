@@ -103,7 +103,8 @@ class Children:
                 whole_lines, _, _ = file.read().rpartition(b"\n")
             self._bytes_read[name] = offset + len(whole_lines)
             for match in _WARNING_LINE.finditer(whole_lines.decode(errors="replace")):
-                yield f"{match['node']}: {match['text']}"
+                node, text = match["node"], match["text"]
+                yield text if re.match(rf"{node}\b", text) else f"{node}: {text}"
 
     def recorder_state(self) -> RecorderState | None:
         """What the recorder last said of the run, or None if it has said nothing."""

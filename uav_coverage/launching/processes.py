@@ -19,7 +19,8 @@ from uav_coverage.launching.watchdog import pulse_file
 from uav_coverage.machine import core_count
 from uav_coverage.mission import Mission
 from uav_coverage.planning.vehicles import Vehicles
-from uav_coverage.scenario.backend import GAZEBO, Backend
+from uav_coverage.scenario.addresses import addresses_to_try, reason_not_to_share
+from uav_coverage.scenario.backend import GAZEBO, MAVLINK, Backend
 from uav_coverage.scenario.settings import Scenario
 from uav_coverage.scenario.text import digest, to_yaml
 from uav_coverage.scenario.values import suggestion
@@ -31,6 +32,8 @@ GROUND_NODES = (WORLD, "controller", RECORDER, VISUALISER)
 """The nodes that are on board no vehicle. Each has a process of its own name."""
 MOST_FLEET_PROCESSES = 8
 """Discovery on localhost only reaches 32 processes, so ABSs share them."""
+MOST_VEHICLE_PROCESSES = 24
+"""Up to this many real vehicles on a machine have a process each, which leaves room for others."""
 ABSS_WORTH_A_PROCESS = 8
 """The fleet gets a further process for each this many ABSs, while there are cores for them."""
 MOST_RESTARTS = 5
@@ -65,7 +68,7 @@ class Process(NamedTuple):
     @property
     def can_restart(self) -> bool:
         """Whether it can rejoin after a crash. The world and the recorder would lose the run."""
-        return self.name.startswith(("controller", "patrol", "fleet"))
+        return self.name.startswith(("controller", "patrol", "fleet", "abs_"))
 
     @property
     def has_pulse(self) -> bool:
@@ -75,7 +78,12 @@ class Process(NamedTuple):
 
 def others_fly_on(scenario: Scenario, status: int) -> bool:
     """Whether the rest must outlive a process that exits with `status`, for real vehicles' sake."""
-    return scenario.is_live and scenario.backend.kind != GAZEBO and status not in FINAL_STATUSES
+    return _has_real_vehicles(scenario) and status not in FINAL_STATUSES
+
+
+def _has_real_vehicles(scenario: Scenario) -> bool:
+    """Whether the vehicles may be aircraft, rather than those of a simulator that we started."""
+    return scenario.is_live and scenario.backend.kind != GAZEBO
 
 
 def settings_digest(scenario: Scenario) -> str:
@@ -102,25 +110,61 @@ def node_groups(scenario: Scenario, role: str = "") -> dict[str, list[str]]:
     wanted = _nodes_of_role(role, patrols, abss).difference(scenario.sim.external)
     groups = {name: [name] for name in GROUND_NODES if name in wanted}
     patrols = [name for name in patrols if name in wanted]
-    if patrols:
-        groups["patrol"] = patrols
     abss = [name for name in abss if name in wanted]
-    count = min(core_count(), MOST_FLEET_PROCESSES, math.ceil(len(abss) / ABSS_WORTH_A_PROCESS))
-    for index in range(count):  # dealt in turn, since the lowest numbers are the first to fly
-        groups[f"fleet_{index + 1}"] = abss[index::count]
+    if _has_real_vehicles(scenario):
+        groups.update(_real_vehicle_groups([*patrols, *abss]))
+    else:
+        groups.update(_simulated_vehicle_groups(patrols, abss))
     if not groups:
         raise InputError(f"the role {role!r} has no node in this scenario")
     return groups
 
 
+def _real_vehicle_groups(names: list[str]) -> dict[str, list[str]]:
+    """A process for each vehicle, so that none dies with another, as far as discovery allows."""
+    count = min(len(names), MOST_VEHICLE_PROCESSES)
+    return {names[index]: names[index::count] for index in range(count)}
+
+
+def _simulated_vehicle_groups(patrols: list[str], abss: list[str]) -> dict[str, list[str]]:
+    groups = {"patrol": patrols} if patrols else {}
+    count = min(core_count(), MOST_FLEET_PROCESSES, math.ceil(len(abss) / ABSS_WORTH_A_PROCESS))
+    for index in range(count):  # dealt in turn, since the lowest numbers are the first to fly
+        groups[f"fleet_{index + 1}"] = abss[index::count]
+    return groups
+
+
+def shared_process_notice(scenario: Scenario, nodes: Sequence[str]) -> str | None:
+    """The warning for a process of these nodes if it flies several real vehicles, or else None."""
+    vehicles = [node for node in nodes if node not in GROUND_NODES]
+    if len(vehicles) < 2 or not _has_real_vehicles(scenario):
+        return None
+    return "some vehicles share a process, and would be lost together; give them roles of their own"
+
+
 def check_startable(scenario: Scenario, role: str = "") -> None:
     """Raise `InputError` or `EngineError` if the role is unknown, or its backend is missing."""
     groups = node_groups(scenario, role)
-    has_vehicles = any(name not in GROUND_NODES for name in groups)
-    if scenario.is_live and has_vehicles:
+    vehicles = [node for nodes in groups.values() for node in nodes if node not in GROUND_NODES]
+    if scenario.is_live and vehicles:
         platform_class(scenario)
+    if scenario.backend.kind == MAVLINK:
+        _check_addresses(scenario, vehicles)
     if _starts_gazebo(scenario.backend, groups):
         gazebo_programs()
+
+
+def _check_addresses(scenario: Scenario, names: Sequence[str]) -> None:
+    """Raise `InputError` if these vehicles of one machine could mix up their autopilots."""
+    numbers = Vehicles(scenario.fleet.size, scenario.patrol.count).numbers
+    listed = dict(scenario.backend.autopilots)
+    for attempt in (0, -1):  # an unlisted vehicle tries ArduPilot's address and PX4's
+        addresses = {
+            name: addresses_to_try(listed.get(name), numbers[name])[attempt] for name in names
+        }
+        reason = reason_not_to_share(addresses)
+        if reason is not None:
+            raise InputError(f"backend.autopilots: {reason}")
 
 
 def mission_processes(

@@ -21,6 +21,8 @@ class RecorderState(NamedTuple):
     is_folder_written: bool
     warnings: Sequence[str] = ()
     """All the nodes' warnings so far, as they will stand in the summary."""
+    awaited: str | None = None
+    """In words, which real vehicles have yet to land after the ending."""
 
 
 def write_progress_file(path: Path, state: RecorderState) -> None:
@@ -28,6 +30,7 @@ def write_progress_file(path: Path, state: RecorderState) -> None:
     if path.parent.is_dir():
         content: dict[str, object] = {"glance": state.progress, "written": state.is_folder_written}
         content["warnings"] = state.warnings
+        content["awaited"] = state.awaited
         with atomic_write(path) as draft:
             draft.write_text(json.dumps(content))
 
@@ -39,4 +42,4 @@ def read_progress_file(path: Path) -> RecorderState | None:
     except FileNotFoundError:
         return None
     progress = RunProgress._make(content["glance"]) if content["glance"] else None
-    return RecorderState(progress, content["written"], content["warnings"])
+    return RecorderState(progress, content["written"], content["warnings"], content["awaited"])

@@ -8,6 +8,7 @@ import os
 import signal
 import socket
 import threading
+import time
 from collections import Counter
 from collections.abc import Callable, Sequence
 from importlib.util import find_spec
@@ -38,6 +39,8 @@ from uav_coverage.scenario.settings import Scenario
 from uav_coverage.sim.record import RunProgress
 from uav_coverage.versions import require_recent_ros
 
+AWAITED_PERIOD_S = 30.0
+"""The time between two lines that say which vehicles have yet to land."""
 _ENDED_AS_ASKED = (0, -signal.SIGTERM)
 """The statuses of a process that was asked to end, once it had started or before."""
 
@@ -115,15 +118,22 @@ def _supervise(
     running = list(processes)
     restarts: Counter[str] = Counter()
     warnings_shown = 0
+    next_awaited_at = 0.0
     while not stop.wait(POLL_S):
+        logged = list(children.new_warnings())
         state = children.recorder_state()
+        if state and state.is_folder_written:  # it now logs the result, which the caller gets
+            logged = [warning for warning in logged if not warning.startswith(RECORDER)]
         if state and not scenario.is_live:
             for warning in state.warnings[warnings_shown:]:
                 log.warning("Warning: %s", warning)
             warnings_shown = len(state.warnings)
+        if state and state.awaited and time.monotonic() >= next_awaited_at:
+            next_awaited_at = time.monotonic() + AWAITED_PERIOD_S
+            log.info("%s.", state.awaited)
         if watch and state and state.progress:
             watch(state.progress)
-        for warning in children.new_warnings():
+        for warning in logged:
             # Somebody stands beside real vehicles, and has to know everything at once.
             if scenario.is_live or (warning.startswith(WORLD) and EXPOSED in warning):
                 log.warning("%s", warning)

@@ -53,6 +53,8 @@ AIR = "air"
 """The beacon channel between real vehicles."""
 STANDING = "sim/standing"
 HOMES = "homes"
+CHECKS = "sim/checks"
+PREFLIGHT = "preflight"
 
 # The place on Earth
 ORIGIN = "origin"

@@ -15,7 +15,7 @@ from uav_coverage import msg
 from uav_coverage.arrays import Floats, lengths
 from uav_coverage.backends.airframe import Airframe
 from uav_coverage.backends.choice import platform_class
-from uav_coverage.backends.platform import Platform, Sensed
+from uav_coverage.backends.platform import NEEDS_ARM, Platform, Sensed
 from uav_coverage.flight import beacon
 from uav_coverage.launching import topics
 from uav_coverage.messages import Loss
@@ -35,6 +35,7 @@ from uav_coverage.sim.world import is_waking_step
 
 WARNING_PERIOD_S = 5.0
 """The least real time between two warnings of the platform's trouble, and before the first."""
+MOST_PAUSE_NOTICES = 3
 
 
 class AirframeNode(MissionNode):
@@ -57,6 +58,8 @@ class AirframeNode(MissionNode):
         self._time_ns = -1
         self._has_had_fix = False
         self._skipped_steps = 0
+        self._pauses_reported = 0
+        self._reported_trouble: str | None = None
         self._next_warning_at = time.monotonic() + WARNING_PERIOD_S
 
         air = self.mission_topic(topics.AIR)
@@ -120,9 +123,16 @@ class AirframeNode(MissionNode):
         self._has_had_fix |= self.has_fix
         self._skipped_steps += elapsed_steps - 1
         trouble = self.trouble if self._time_ns >= 0 else self.platform.trouble
-        if trouble and trouble != self.last_warning and time.monotonic() > self._next_warning_at:
+        problem = trouble and trouble.removesuffix(f", and {NEEDS_ARM}")
+        is_new = problem != self._reported_trouble
+        if trouble and is_new and time.monotonic() > self._next_warning_at:
             self._next_warning_at = time.monotonic() + WARNING_PERIOD_S
-            self.warn(trouble)
+            self._reported_trouble = problem
+            if self._time_ns >= 0 and self.platform.has_home:
+                self.notify(f"{self.label}: {trouble}")
+            else:
+                self.warn(trouble)
+        self._give_notice_of_missed_steps()
 
     def publish_senses(self, step: int, elapsed_steps: int) -> None:
         """Publish what `sense` has read, as the inputs of the vehicle's role in this step."""
@@ -154,6 +164,18 @@ class AirframeNode(MissionNode):
     def close(self) -> None:
         """Let go of the platform, which leaves a vehicle in the air hovering."""
         self._airframe.platform.close()
+
+    def _give_notice_of_missed_steps(self) -> None:
+        """Say so if the process has stood still, or is so slow that the vehicle is slowed down."""
+        missed = self._airframe.missed_steps
+        if missed.last_gap_s > missed.silence_s and self._pauses_reported < MOST_PAUSE_NOTICES:
+            self._pauses_reported += 1
+            self.notify(
+                f"{self.label} flew {missed.last_gap_s:.1f} s without a setpoint after "
+                f"{self.time_s:.0f} s, because its process stood still"
+            )
+        elif missed.is_slowed and 0 < missed.last_gap_s <= missed.silence_s:
+            self.notify(f"{self.label} was slowed down, because its computer misses control steps")
 
     def _publish_odometry(self, stamp: Any, sensed: Sensed) -> None:
         self._odometry.header.stamp = stamp

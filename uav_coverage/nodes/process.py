@@ -20,7 +20,7 @@ from rclpy.signals import SignalHandlerOptions
 from uav_coverage.errors import EngineError, InputError
 from uav_coverage.launching import loopback, topics, watchdog
 from uav_coverage.launching.node_arguments import NodeArguments, resolve_arguments
-from uav_coverage.launching.processes import RECORDER
+from uav_coverage.launching.processes import RECORDER, shared_process_notice
 from uav_coverage.launching.scratch import note_shared_memory
 from uav_coverage.nodes import qos
 from uav_coverage.nodes.diagnostics import diagnostics_of
@@ -98,6 +98,8 @@ def run_nodes(
             _introduce(nodes[0], arguments)
         if restart := watchdog.restart_notice(options.pulse):
             nodes[0].notify(restart)
+        if sharing := shared_process_notice(arguments.mission.scenario, arguments.names):
+            nodes[0].notify(sharing)
         _spin(nodes, stop, options)
     finally:
         for node in nodes:

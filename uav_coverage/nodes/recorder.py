@@ -7,6 +7,7 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from diagnostic_msgs.msg import DiagnosticArray
 from nav_msgs.msg import Path as PathMessage
 from rclpy.serialization import deserialize_message
 from sensor_msgs.msg import PointCloud2
@@ -20,10 +21,12 @@ from uav_coverage.messages import Status
 from uav_coverage.nodes import qos
 from uav_coverage.nodes.convert import to_ros
 from uav_coverage.nodes.mission_node import Health, NodeSetup
+from uav_coverage.nodes.preflight import from_status
 from uav_coverage.nodes.stamps import MOST_SKEW_S
 from uav_coverage.nodes.stepping.stepped_node import ControlStep, SteppedNode
 from uav_coverage.report.folder import REPORT, claim_for_mission
 from uav_coverage.report.headlines import mission_cards, notices
+from uav_coverage.report.preflight import has_only_checked, preflight_lines
 from uav_coverage.sim.physics import Physics
 from uav_coverage.sim.record import Notice, Record
 from uav_coverage.sim.snapshot import Snapshot
@@ -64,6 +67,9 @@ class RecorderNode(SteppedNode):
         profiles = [qos.FULL_HISTORY, qos.BEST_EFFORT]
         notices_topic = self.mission_topic(topics.NOTICES)
         setup.inputs.subscribe(self, msg.Notice, notices_topic, profiles, self._on_notice)
+        if self.scenario.is_live:
+            table_topic = self.mission_topic(topics.PREFLIGHT)
+            self.create_subscription(DiagnosticArray, table_topic, self._on_preflight, qos.LATEST)
 
     def on_message(self, message: Any) -> None:
         """Put a message into the inbox. A snapshot has to be of this mission's vehicles."""
@@ -108,7 +114,8 @@ class RecorderNode(SteppedNode):
             self._write_progress(is_folder_written=False)
         if now - self._progress_logged_at >= LOG_PERIOD_S and self._record.progress:
             self._progress_logged_at = now
-            self.get_logger().info(self._record.run_progress().in_words())
+            awaited = self._record.awaited()
+            self.get_logger().info(awaited or self._record.run_progress().in_words())
         return PROGRESS_PERIOD_S
 
     def health(self) -> Health:
@@ -127,8 +134,13 @@ class RecorderNode(SteppedNode):
         summary = write_mission(self._record, self._folder, bag_files)
         self._write_progress(is_folder_written=True)
         log = self.get_logger()
-        for card in mission_cards(summary, self.scenario):
-            log.info(f"{card.label}: {card.value} ({card.note})")
+        if has_only_checked(summary):
+            lines = preflight_lines(summary)
+        else:
+            cards = mission_cards(summary, self.scenario)
+            lines = [f"{card.label}: {card.value} ({card.note})" for card in cards]
+        for line in lines:
+            log.info(line)
         for notice in notices(summary, self.mission):
             log.warning(notice)
         log.info(f"Report: {self._folder / REPORT}")
@@ -152,6 +164,9 @@ class RecorderNode(SteppedNode):
         if printable.strip():
             self._record.add_warning(Notice(self.time_s, notice.sender, printable[:LONGEST_NOTICE]))
 
+    def _on_preflight(self, table: Any) -> None:
+        self._record.preflight = [from_status(status) for status in table.status]
+
     def _add_to_record(self, messages: list[Any]) -> None:
         self._record.add_messages(messages)
         for message in messages:
@@ -165,5 +180,7 @@ class RecorderNode(SteppedNode):
     def _write_progress(self, is_folder_written: bool) -> None:
         if self._progress_file:
             progress = self._record.run_progress() if self._record.progress else None
-            state = RecorderState(progress, is_folder_written, self._record.warnings)
+            state = RecorderState(
+                progress, is_folder_written, self._record.warnings, self._record.awaited()
+            )
             write_progress_file(Path(self._progress_file), state)

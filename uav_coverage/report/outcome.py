@@ -133,6 +133,7 @@ def live_summary(record: Record, whole_tracks: Tracks) -> Summary:
             record.mission.vehicles.name(vehicle): home[:2].round(2).tolist()
             for vehicle, home in sorted(record.homes.items())
         },
+        "preflight": [row.as_summary() for row in record.preflight],
     }
 
 

@@ -6,8 +6,10 @@ import re
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from uav_coverage.scenario.addresses import Address
 from uav_coverage.scenario.values import (
     POINT,
+    Choice,
     ListOf,
     Number,
     Pluggable,
@@ -31,28 +33,8 @@ REAL_VEHICLES = {
     "link.delay_s": 0.2,
 }
 """The settings whose defaults differ under any backend but `sim`."""
-MAX_PORT = 65535
-_NETWORK_ADDRESS = r"(tcp|udpin|udpout):[\w.-]+:(?P<port>\d{1,5})"
-_SERIAL_ADDRESS = r"/dev/(tty\w+|serial\d|serial/by-\w+/[\w.-]+),\d+"
-
-
-class Address:
-    """The kind of value that is an autopilot's address: a network endpoint or a serial port.
-
-    pymavlink accepts more than these, and would replay a log or run a program that a scenario
-    named.
-    """
-
-    def parse(self, value: object) -> str:
-        """Return the address as text, or raise `ValueError` if it has none of the allowed forms."""
-        match = re.fullmatch(f"{_NETWORK_ADDRESS}|{_SERIAL_ADDRESS}", str(value), re.ASCII)
-        if match is None or int(match["port"] or 0) > MAX_PORT:
-            raise mismatch(self, value)
-        return str(value)
-
-    def describe(self) -> str:
-        """List the allowed forms."""
-        return "tcp:HOST:PORT, udpin:HOST:PORT, udpout:HOST:PORT or /dev/ttyNAME,BAUD"
+WARN = "warn"
+REFUSE = "refuse"
 
 
 class TopicName:
@@ -97,7 +79,19 @@ class Backend:
         (),
         ListOf(Record(Connection, {"vehicle": Text(), "address": Address()})),
         "Under `mavlink`, each vehicle's autopilot is at this address. An unlisted vehicle number"
-        " n is ArduPilot's SITL instance n.",
+        " n is instance n of ArduPilot's or PX4's simulator.",
+    )
+    unsafe_failsafes: str = added(
+        WARN,
+        Choice((WARN, REFUSE)),
+        "Under `mavlink`, a vehicle whose [failsafes](autopilots.md#failsafes) would not stop it "
+        "in place either flies with a warning, or is not armed.",
+    )
+    ground_station: bool = added(
+        False,
+        Switch(),
+        "Under `mavlink`, our heartbeat claims to be a ground station's, so that PX4 sends its "
+        "messages as text. PX4 then cannot notice the loss of your real ground station.",
     )
     start_gazebo: bool = added(
         True,

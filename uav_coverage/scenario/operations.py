@@ -89,6 +89,11 @@ class Energy:
         None, Number(120, 1e6), "A full battery lasts this long in a hover, with the payload on."
     )
     reserve: float = added(0.15, Number(0, 0.9), "This share of the battery is never used.")
+    launch_charge: float = added(
+        0.98,
+        Number(0.1, 1),
+        "A vehicle takes off only with this share of a battery, and sorties are planned for it.",
+    )
     payload_w: float = added(30, Number(0, 10_000), "The radio payload draws this power.")
     margin_s: float = added(
         30, Number(5, 3600), "Each trip is planned with this much extra flight, for giving way."

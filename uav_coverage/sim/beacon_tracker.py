@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Collection
 
 import numpy as np
 
@@ -32,6 +33,7 @@ class BeaconTracker:
         self.position = pads.copy()
         """(n, 3): where each is taken to be now."""
         self._is_located = np.zeros(len(pads), dtype=bool)
+        self._is_cleared = np.zeros(len(pads), dtype=bool)
 
     def place(self, vehicle: int, home: Floats) -> None:
         """Put a vehicle that has not been heard yet on the ground at its (3,) home."""
@@ -46,6 +48,7 @@ class BeaconTracker:
             if row[beacon.STAMP] >= self.beacons[vehicle, beacon.STAMP]:
                 self.beacons[vehicle] = row
                 self._is_located[vehicle] = True
+                self._is_cleared[vehicle] = False
 
     def last_heard_s(self, vehicle: int) -> float:
         """The stamp of a vehicle's newest beacon; 0 if it has sent none."""
@@ -58,6 +61,11 @@ class BeaconTracker:
         # It has to be newer than the last beacon, of which a repeat may still be under way.
         row[beacon.STAMP] = np.nextafter(self.last_heard_s(vehicle), math.inf)
         self.beacons[vehicle] = row
+        self._is_cleared[vehicle] = True
+
+    def is_cleared(self, vehicle: int) -> bool:
+        """Whether a vehicle has been cleared, and has not been heard since."""
+        return bool(self._is_cleared[vehicle])
 
     def advance(self, time_s: float) -> None:
         """Extrapolate the fresh beacons to this time, and note the least distance among those."""
@@ -77,14 +85,23 @@ class BeaconTracker:
         is_powered = self.beacons[:, beacon.STATE] != beacon.PARKED
         return np.flatnonzero(is_powered | (self.beacons[:, beacon.POSITION][:, 2] > 0))
 
+    def silent(self) -> set[int]:
+        """The numbers of the vehicles that are silent while others are heard."""
+        return set(np.flatnonzero(self._is_silent()).tolist())
+
     def silent_beacons(self) -> Floats:
         """The last beacons of the vehicles that fell silent in the air, and may hover there yet."""
         return self.beacons[self._is_silent() & (self.position[:, 2] > 0)]
 
-    def beacons_for_termination(self) -> Floats:
-        """The beacons to judge the ending by. An ABS whose slot a silent one blocks has arrived."""
+    def beacons_for_termination(self, out_of_service: Collection[int] = ()) -> Floats:
+        """The beacons to judge the ending by.
+
+        An ABS has arrived if its slot is blocked by a silent vehicle, or by one of those numbered
+        in `out_of_service`, since neither will give way.
+        """
         beacons = self._beacons_without_the_silent()
-        for place in self.silent_beacons()[:, beacon.POSITION]:
+        stranded = self.position[list(out_of_service)]
+        for place in (*self.silent_beacons()[:, beacon.POSITION], *stranded[stranded[:, 2] > 0]):
             is_blocked = lengths(beacons[:, beacon.GOAL] - place) < self._envelope.resting_m
             beacons[is_blocked, beacon.GOAL] = self.position[is_blocked]
         return beacons

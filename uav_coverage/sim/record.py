@@ -8,6 +8,8 @@ from collections import deque
 from collections.abc import Sequence
 from typing import NamedTuple
 
+import numpy as np
+
 from uav_coverage.abs.command_checks import reason_to_reject
 from uav_coverage.arrays import Floats, lengths
 from uav_coverage.control_link import next_period_s
@@ -29,6 +31,7 @@ from uav_coverage.messages import (
     Telemetry,
 )
 from uav_coverage.mission import Mission
+from uav_coverage.sim.preflight import Preflight
 from uav_coverage.sim.row_file import RowFile
 from uav_coverage.sim.snapshot import Snapshot
 from uav_coverage.sim.termination import INTERRUPTED
@@ -39,6 +42,7 @@ CHARGE_PERIOD_S = 10
 MOST_NOTICES = 500
 """Only the latest this many are kept."""
 MOST_WARNINGS = 50
+MOST_AWAITED_NAMES = 8
 
 
 class Notice(NamedTuple):
@@ -110,6 +114,8 @@ class Record:
         self.notices: deque[Notice] = deque(maxlen=MOST_NOTICES)
         self.homes: dict[int, Floats] = {}
         """The (3,) home of each real vehicle that has one, by its number."""
+        self.preflight: list[Preflight] = []
+        """What was known of each real vehicle when the mission started, or was called off."""
         self.least_charge = 1.0
         self.estimate: Estimate | None = None
         """The controller's latest map."""
@@ -160,6 +166,17 @@ class Record:
             visited=progress.visited,
             dispatched=progress.dispatched,
             arrived=progress.serving,
+        )
+
+    def awaited(self) -> str | None:
+        """In words, which real vehicles have yet to land after the ending; None at other times."""
+        if self.latest is None or self.latest.time_s <= self.ended_s:
+            return None
+        aloft = np.flatnonzero(self.latest.position[:, 2] > 0).tolist()
+        names = [self.mission.vehicles.name(vehicle) for vehicle in aloft[:MOST_AWAITED_NAMES]]
+        rest = f" and {len(aloft) - len(names)} more" if len(aloft) > len(names) else ""
+        return (
+            f"The mission is over; waiting for {', '.join(names)}{rest} to land" if aloft else None
         )
 
     def add_home(self, vehicle: int, pad: Floats) -> None:

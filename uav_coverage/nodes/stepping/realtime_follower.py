@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+from diagnostic_msgs.msg import DiagnosticStatus
 
 from uav_coverage import msg
 from uav_coverage.arrays import Floats
@@ -17,13 +18,14 @@ from uav_coverage.launching.processes import OTHER_SETTINGS, RECORDER, mission_k
 from uav_coverage.nodes import qos
 from uav_coverage.nodes.airframe import AirframeNode
 from uav_coverage.nodes.mission_node import MissionNode
+from uav_coverage.nodes.preflight import to_status
 from uav_coverage.nodes.stepping.realtime_clock import RealtimeClock
 from uav_coverage.nodes.stepping.realtime_homes import HomeListener, home_message
 from uav_coverage.nodes.stepping.stepped_node import NOT_STARTED, ControlStep, SteppedNode
 from uav_coverage.scenario.backend import GAZEBO
 
 READY_PERIOD_S = 0.5
-"""Until the mission starts, a process says this often which of its nodes are ready."""
+"""A process says this often which of its nodes are ready, and later which are in service."""
 LAST_MESSAGES_S = 0.5
 """When the flight is over, the nodes still listen this long for messages that are under way."""
 ANSWER_WAIT_S = 0.25
@@ -55,6 +57,9 @@ class RealtimeFollower:
         )
         self._standing_publisher = host.create_publisher(
             msg.Home, host.mission_topic(topics.STANDING), qos.BEST_EFFORT
+        )
+        self._checks_publisher = host.create_publisher(
+            DiagnosticStatus, host.mission_topic(topics.CHECKS), qos.BEST_EFFORT
         )
         self._home_listener = HomeListener(host, self._on_home)
         self._clock = RealtimeClock(scenario.flight.rate_hz * (scenario.sim.pace or 1))
@@ -97,10 +102,9 @@ class RealtimeFollower:
         if step is None or (int(steps_gone) > step.number and not is_busy):
             step = self._begin_step(int(steps_gone))
             is_busy, self._answer_by = bool(self._awaited), now + ANSWER_WAIT_S
-            if now >= self._next_ready_at:  # some vehicles may have become ready after the start
+            if now >= self._next_ready_at and self._airframes:
                 self._next_ready_at = now + READY_PERIOD_S
-                fit = [node for node in self._airframes if not node.platform.trouble]
-                self._say_where_they_stand(fit, step.time_s)
+                self._report_vehicles(step)
         for node in [node for node in self._yet_to_run if node.has_senses_for(step)]:
             self._yet_to_run.remove(node)
             node.run_step(step)
@@ -143,6 +147,19 @@ class RealtimeFollower:
         for node in self._nodes:
             node.take_home(vehicle, np.append(home[:2], 0))
 
+    def _report_vehicles(self, step: ControlStep) -> None:
+        """Tell the world which vehicles are out of service, and of any that has become ready."""
+        fit = [node for node in self._airframes if not node.platform.trouble]
+        self._publish_checks(fit)
+        self._say_where_they_stand(fit, step.time_s)
+        entries = [_entry(node.label, node.trouble) for node in self._airframes]
+        self._done_publisher.publish(msg.Done(step=step.number, nodes=entries))
+
+    def _publish_checks(self, airframes: Sequence[AirframeNode]) -> None:
+        for airframe in airframes:
+            if not airframe.platform.has_home:
+                self._checks_publisher.publish(to_status(airframe.platform.preflight()))
+
     def _say_where_they_stand(self, airframes: Sequence[AirframeNode], time_s: float) -> None:
         """Ask the world for a home for each of these vehicles that has none."""
         for airframe in airframes:
@@ -159,12 +176,10 @@ class RealtimeFollower:
         has_heard_the_world = bool(self._announced.mission)
         if has_heard_the_world and now >= self._next_ready_at:
             self._next_ready_at = now + READY_PERIOD_S
+            self._publish_checks(self._airframes)
             self._say_where_they_stand(self._airframes, time_s=0)
             troubles = {node.label: node.platform.trouble for node in self._airframes}
-            entries = [
-                f"{node.label}: {troubles[node.label]}" if troubles.get(node.label) else node.label
-                for node in self._nodes
-            ]
+            entries = [_entry(node.label, troubles.get(node.label)) for node in self._nodes]
             self._done_publisher.publish(msg.Done(step=NOT_STARTED, nodes=entries))
         return self._next_idle_at - now
 
@@ -198,3 +213,8 @@ class RealtimeFollower:
         if ending and now > self._over_at + LAST_MESSAGES_S:
             for node in self._nodes:
                 node.on_flight_over(ending, self._ended_s)
+
+
+def _entry(label: str, trouble: str | None) -> str:
+    """A node's entry in `Done.nodes`."""
+    return f"{label}: {trouble}" if trouble else label

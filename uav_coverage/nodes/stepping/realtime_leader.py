@@ -19,6 +19,7 @@ from uav_coverage.messages import Gateways, Heartbeat, Loss, Plan, Progress
 from uav_coverage.nodes import qos
 from uav_coverage.nodes.convert import to_nanoseconds, to_sequence, valid_beacons
 from uav_coverage.nodes.mission_node import MissionNode
+from uav_coverage.nodes.preflight import PreflightTable
 from uav_coverage.nodes.stepping.leader import Announcer, abridge, follower_labels, sort_labels
 from uav_coverage.nodes.stepping.realtime_clearing import ClearingService
 from uav_coverage.nodes.stepping.realtime_homes import HomeAnnouncer
@@ -26,6 +27,7 @@ from uav_coverage.nodes.stepping.stepped_node import NOT_STARTED
 from uav_coverage.scenario.backend import GAZEBO
 from uav_coverage.sim.beacon_tracker import BeaconTracker
 from uav_coverage.sim.duration import return_limit_s, steps_per_snapshot
+from uav_coverage.sim.homecoming import Homecoming
 from uav_coverage.sim.receivers import Receivers
 from uav_coverage.sim.termination import Termination
 
@@ -35,10 +37,11 @@ HOMES_LEAD_S = 0.2
 """The homes are announced this long before the first step, in which the controller needs them."""
 UNARMED_WAIT_S = 3.0
 """Once no vehicle may be armed, the run waits only this long for their other checks."""
+STRAGGLER_WARNING_S = 20.0
+"""The real time between two warnings of vehicles that are awaited, but are not flying home."""
 WAKE_LATE_S = 1e-4
 """It asks to be woken this long after a step is due, so that it never wakes just before."""
 MOST_UNREADY_NAMES = 6
-MOST_ALOFT_NAMES = 8
 MOST_REFUSALS = 2
 
 
@@ -76,6 +79,9 @@ class RealtimeLeader:
         }
         """The numbers, by name, of the vehicles that our airframes fly."""
         self._homes = HomeAnnouncer(node)
+        self._preflight = PreflightTable(node, self._our_vehicles)
+        self._homecoming = Homecoming(self._vehicles, self._tracker, self._homes.accepted)
+        self._next_straggler_warning_at = 0.0
         self._refused: set[int] = set()
         """The vehicles that came after the start, and have been refused a home."""
         self._start_at = math.inf
@@ -88,7 +94,6 @@ class RealtimeLeader:
             node.create_subscription(Odometry, topic, self._on_gazebo_odometry, 1)
         self._stepped_at = time.monotonic()
         self._clock_at_start_s = 0.0
-        self._land_by_s = math.inf
         announcer.step.step = NOT_STARTED
         announcer.step.mission = f"{mission_key(self._scenario)} {uuid4()}"
 
@@ -140,10 +145,20 @@ class RealtimeLeader:
     def _on_done(self, done: Any) -> None:
         for entry in done.nodes:
             label, _, trouble = entry.partition(": ")
-            if trouble:
+            if done.step != NOT_STARTED:
+                self._note_trouble(label, trouble)
+            elif trouble:
                 self._unready[label] = trouble
             else:
                 self._unready.pop(label, None)
+
+    def _note_trouble(self, label: str, trouble: str) -> None:
+        """Keep what an airframe says after the start. Without trouble, it is in service."""
+        vehicle = self._our_vehicles.get(label)
+        if vehicle is not None and trouble:
+            self._homecoming.troubles[vehicle] = trouble
+        elif vehicle is not None:
+            self._homecoming.troubles.pop(vehicle, None)
 
     def _on_beacons(self, message: Any) -> None:
         self._tracker.hear(valid_beacons(message, self._vehicles.row_count))
@@ -175,31 +190,32 @@ class RealtimeLeader:
         if unready and not is_unarmed and now < self._stepped_at + wait_s:
             return
         standing = dict(self._homes.standing)
-        ending = self._reason_not_to_start(unready, is_unarmed)
-        if ending is not None:
+        reason = self._reason_not_to_start(unready, is_unarmed)
+        left_out = [] if reason else [self._vehicles.numbers[name] for name in unready]
+        refusals = self._homes.judge(left_out)
+        self._preflight.publish({self._vehicles.name(key): why for key, why in refusals.items()})
+        reasons = [*filter(None, [reason]), *refusals.values()]
+        if reasons:
             for vehicle, place in standing.items():
                 self._tracker.place(vehicle, place)
             self._tracker.advance(0.0)
             self._announcer.publish_snapshot(self._tracker.snapshot(0.0))
-            self._abort(now, ending)
+            self._abort(now, abridge(reasons, MOST_REFUSALS, "; ", before_rest="; and "))
             return
         if unready:
-            self._node.warn(f"starting without {_in_words(unready)}")
+            self._node.notify(f"starting without {_in_words(unready)}")
         self._use_homes(list(self._homes.accepted), time_s=0)
         self._termination = Termination(self._node.mission.with_homes(self._homes.accepted))
         self._start_at = now + HOMES_LEAD_S
 
     def _reason_not_to_start(self, unready: dict[str, str], is_unarmed: bool) -> str | None:
-        """Judge the homes, and return the ending if the mission cannot start; otherwise None."""
+        """The ending if the mission cannot start, wherever its vehicles stand; otherwise None."""
         if is_unarmed:
-            reasons = [f"nothing has flown: {_in_words(unready)}", *self._homes.judge().values()]
-        elif unready and not self._can_start_without(set(unready)):
+            return f"nothing has flown: {_in_words(unready)}"
+        if unready and not self._can_start_without(set(unready)):
             wait_s = self._scenario.backend.wait_s
-            reasons = [f"not ready after {wait_s:g} s (backend.wait_s): {_in_words(unready)}"]
-        else:
-            left_out = [self._vehicles.numbers[name] for name in unready]
-            reasons = list(self._homes.judge(left_out).values())
-        return abridge(reasons, MOST_REFUSALS, separator="; ", before_rest="; and ") or None
+            return f"not ready after {wait_s:g} s (backend.wait_s): {_in_words(unready)}"
+        return None
 
     def _admit_latecomers(self, time_s: float) -> None:
         """Give homes to vehicles that have become ready since the start, or warn why not."""
@@ -216,6 +232,7 @@ class RealtimeLeader:
         """Announce the newly accepted homes of these vehicles, and allow for the flight back."""
         accepted = self._homes.accepted
         self._homes.announce(vehicles, time_s)
+        self._preflight.give_warnings([self._vehicles.name(vehicle) for vehicle in vehicles])
         for vehicle in vehicles:
             self._tracker.place(vehicle, accepted[vehicle])
         self._return_limit_s = return_limit_s(self._node.mission.with_homes(accepted))
@@ -248,10 +265,11 @@ class RealtimeLeader:
         self._tracker.advance(time_s)
         aloft = self._tracker.aloft()
         has_just_ended = not step.ending and self._end_if_over(time_s)
-        if time_s > self._land_by_s and len(aloft):
-            names = [self._vehicles.name(vehicle) for vehicle in aloft[:MOST_ALOFT_NAMES]]
-            step.ending = f"{', '.join(names)} did not land"
+        if step.ending and self._homecoming.is_over(time_s):
+            step.ending = self._homecoming.verdict(step.ending)
             aloft = np.zeros(0, dtype=np.int64)
+        elif step.ending:
+            self._warn_of_stragglers(now, time_s)
         period = self._steps_per_snapshot
         is_snapshot_due = has_just_ended or number // period > step.step // period
         is_last_step = step.ending and not len(aloft)
@@ -270,18 +288,24 @@ class RealtimeLeader:
         for message in self._node.take_messages(round(time_s * 1e9)):
             self._termination.hear(message)
             if isinstance(message, Heartbeat) and message.held and self._announcer.step.ending:
-                self._land_by_s = time_s + self._return_limit_s
+                self._homecoming.allow_until(time_s, time_s + self._return_limit_s)
 
     def _end_if_over(self, time_s: float) -> bool:
         """Put the mission's ending into the step if it has come, and return whether it has."""
-        beacons = self._tracker.beacons_for_termination()
+        beacons = self._tracker.beacons_for_termination(self._homecoming.troubles)
         ending = self._termination.ending(time_s, self._tracker.position, beacons)
         if ending is None:
             return False
         self._announcer.step.ending = ending
         self._announcer.step.ended_s = time_s
-        self._land_by_s = time_s + self._return_limit_s
+        self._homecoming.allow_until(time_s, time_s + self._return_limit_s)
         return True
+
+    def _warn_of_stragglers(self, now: float, time_s: float) -> None:
+        stragglers = self._homecoming.stragglers()
+        if stragglers and now >= self._next_straggler_warning_at:
+            self._next_straggler_warning_at = now + STRAGGLER_WARNING_S
+            self._node.warn(f"waiting for landings, but {stragglers}; that needs a safety pilot")
 
     def _repeat_silent_beacons(self) -> None:
         """Publish where silent vehicles may still hover, for processes that have started since."""

@@ -1,0 +1,103 @@
+"""After a gap, a MAVLink vehicle is commanded only if fresh state shows that it is ours."""
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from mavlink_bench import EAST, UP, bench_in_flight
+
+from uav_coverage.backends.mavlink import Phase
+
+
+def pause(bench, seconds):
+    """Let the autopilot fly on alone. Only what it sends at first fits into our buffer."""
+    bench.run_mock(0.1)
+    bench.mock.is_mute = True
+    bench.run_mock(seconds - 0.1)
+    bench.mock.is_mute = False
+    bench.mock.log.clear()
+    bench.clock_s += seconds
+
+
+def test_the_mock_leaves_its_failsafe_at_a_setpoint_as_px4_does():
+    bench = bench_in_flight("px4")
+    bench.run_mock(3)
+    assert bench.mock.mode == "LOITER"
+    bench.platform.link.send_setpoint(np.zeros(3), np.zeros(3))
+    bench.run_mock(0.1)
+    assert bench.mock.mode == "OFFBOARD"
+
+
+@pytest.mark.parametrize("moment", ["between steps", "within a step", "before a late setpoint"])
+def test_px4_keeps_the_failsafe_that_our_pause_has_caused(moment):
+    bench = bench_in_flight("px4")
+    if moment != "between steps":
+        bench.airframe.tick()
+    pause(bench, 3)
+    if moment == "within a step":
+        bench.airframe.drive(UP, wants_flight=True)
+    bench.airframe.tick(30)
+    bench.airframe.drive(UP, wants_flight=True)
+    bench.run(5, UP)
+    bench.platform.close()
+    bench.run_mock(1)
+    assert bench.mock.log == []
+    assert bench.platform.trouble == "a failsafe has changed its mode to Hold"
+
+
+def test_closing_right_after_a_pause_sends_nothing():
+    bench = bench_in_flight("px4")
+    pause(bench, 3)
+    bench.platform.close()
+    bench.run_mock(1)
+    assert bench.mock.log == []
+
+
+def test_old_heartbeats_that_trickle_in_after_a_pause_are_not_believed():
+    """A radio or a router passes its backlog on bit by bit."""
+    bench = bench_in_flight("px4")
+    backlog = []
+    bench.mock.link.write, write = backlog.append, bench.mock.link.write
+    bench.run_mock(3)
+    bench.mock.log.clear()
+    bench.clock_s += 3
+    while bench.airframe.in_service:
+        write(b"".join(backlog[:8]))
+        del backlog[:8]
+        bench.run(0.1, UP)
+    assert bench.mock.log == []
+
+
+def test_arducopter_waits_in_guided_and_is_flown_on():
+    bench = bench_in_flight("ardupilot")
+    bench.run(8, EAST - UP / 4)
+    pause(bench, 3)
+    bench.airframe.tick(30)
+    assert bench.airframe.sensed is None  # what the buffer held is 3 s old
+    bench.run(15, EAST)
+    assert bench.platform.phase is Phase.FLYING
+    assert bench.mock.velocity[1] > 5
+
+
+@settings(max_examples=12)
+@given(outage_s=st.floats(0.1, 2.5), is_downlink_only=st.booleans())
+def test_no_outage_of_the_radio_ends_with_us_overruling_px4(outage_s, is_downlink_only):
+    bench = bench_in_flight("px4")
+    bench.mock.is_mute = True
+    bench.mock.is_cut_off = not is_downlink_only
+    bench.run(outage_s, UP)
+    bench.mock.is_mute = bench.mock.is_cut_off = False
+    bench.run(3, UP)
+    assert "taken back" not in bench.mock.log
+    assert bench.airframe.in_service == (bench.mock.mode == "OFFBOARD")
+    assert bench.airframe.in_service or outage_s > 0.5
+
+
+def test_a_pause_on_the_ground_does_not_make_it_unready():
+    bench = bench_in_flight("px4")
+    bench.run(60, UP, wants_flight=False)
+    pause(bench, 3)
+    bench.airframe.tick(30)
+    for _ in range(10):
+        assert bench.platform.trouble == ""
+        bench.run(0.1)

@@ -1,0 +1,106 @@
+"""Reads an autopilot's failsafe parameters, and judges them. It never changes one.
+
+The other vehicles take one that falls silent to have stopped at once, where it was. These
+parameters decide whether it does.
+"""
+
+from __future__ import annotations
+
+import math
+
+from uav_coverage.backends.autopilots import Failsafe
+from uav_coverage.backends.mavlink_copter import Copter
+from uav_coverage.backends.mavlink_link import LONGEST_GAP_S, Link
+from uav_coverage.scenario.backend import REFUSE
+from uav_coverage.scenario.settings import Scenario
+from uav_coverage.sim.preflight import Finding
+
+RETRY_S = 0.5
+RENEWAL_S = 5.0
+"""A parameter that is known is read again this often, since the operator may change it."""
+PATIENCE_S = 3.0
+"""An autopilot that has not given a parameter in this time is judged without it."""
+LEAST_TIMEOUT_STEPS = 3
+"""With a timeout of fewer control steps, one late setpoint would stop the vehicle."""
+LATENCY_S = 0.05
+"""A setpoint may take this long to reach the autopilot."""
+
+
+class FailsafeParameters:
+    """The parameters of the copter behind `link`. Call `update` while it is on the ground."""
+
+    def __init__(self, link: Link, copter: Copter, scenario: Scenario) -> None:
+        self._link = link
+        self._copter = copter
+        self._scenario = scenario
+        self._is_blocking = scenario.backend.unsafe_failsafes == REFUSE
+        self._now = 0.0
+        self._first_asked_s = math.inf
+        vehicle = scenario.vehicle
+        self._least_timeout_s = LEAST_TIMEOUT_STEPS * scenario.step_s
+        # The safety filter leaves room to fly on for the lag, and the margin is spare.
+        spare_s = vehicle.lag_s + scenario.flight.margin_m / vehicle.speed_mps
+        self._most_timeout_s = max(round(spare_s, 1), self._least_timeout_s)
+        link.gap_s = max(LONGEST_GAP_S, self._least_timeout_s)
+
+    def update(self, now: float) -> None:
+        """Ask for the parameters that are due, and tell the link how long a gap may be."""
+        self._now = now
+        self._first_asked_s = min(self._first_asked_s, now)
+        for name in self._names():
+            is_known = self._copter.parameter(name) is not None
+            is_urgent = not is_known and now < self._first_asked_s + PATIENCE_S
+            self._link.request_parameter(name, RETRY_S if is_urgent else RENEWAL_S)
+        timeout_s = self._copter.parameter(self._copter.autopilot.timeout_parameter)
+        if timeout_s is not None:
+            self._link.setpoint_timeout_s = timeout_s
+            self._link.gap_s = max(min(timeout_s, LONGEST_GAP_S), self._least_timeout_s) - LATENCY_S
+
+    def findings(self) -> list[Finding]:
+        """What is wrong with the parameters, or that they are not known."""
+        unknown = [name for name in self._names() if self._copter.parameter(name) is None]
+        if unknown and self._now < self._first_asked_s + PATIENCE_S:
+            return [Finding("its failsafe parameters are being read", "wait")]
+        found = [self._judge_timeout(), *map(self._judge, self._copter.autopilot.failsafes)]
+        if unknown:
+            problem = f"it does not give {', '.join(unknown)}, so its failsafes are unchecked"
+            found.append(Finding(problem, "check them yourself", self._is_blocking))
+        return [finding for finding in found if finding is not None]
+
+    def _names(self) -> list[str]:
+        autopilot = self._copter.autopilot
+        return [autopilot.timeout_parameter, *(each.parameter for each in autopilot.failsafes)]
+
+    def _judge(self, failsafe: Failsafe) -> Finding | None:
+        value = self._copter.parameter(failsafe.parameter)
+        if value is None or value in failsafe.safe_values:
+            return None
+        actions = [words for number, words in failsafe.actions.items() if number == value]
+        action = actions[0] if actions else "may not stay where it is"
+        return Finding(
+            f"{failsafe.parameter} is {value:g}, so without {failsafe.loss} it {action}, "
+            "regardless of the others",
+            f"set {failsafe.parameter} to {failsafe.safe_values[0]}, which stops it in place",
+            self._is_blocking,
+        )
+
+    def _judge_timeout(self) -> Finding | None:
+        name = self._copter.autopilot.timeout_parameter
+        timeout_s = self._copter.parameter(name)
+        if timeout_s is None:
+            return None
+        timeout_s = round(timeout_s, 3)  # it has come as a 32-bit float
+        if timeout_s > self._most_timeout_s:
+            distance_m = timeout_s * self._scenario.vehicle.speed_mps
+            effect = (
+                f"without our setpoints it flies on for up to {distance_m:.0f} m before it brakes"
+            )
+        elif timeout_s < round(self._least_timeout_s, 3):
+            effect = "one late setpoint stops it"
+        else:
+            return None
+        return Finding(
+            f"{name} is {timeout_s:g} s, so {effect}",
+            f"set {name} to {self._most_timeout_s:g}",
+            self._is_blocking,
+        )
