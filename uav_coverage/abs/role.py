@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from uav_coverage.abs.command_checks import reason_to_reject
+from uav_coverage.abs.command_checks import is_routine_repeat, reason_to_reject
 from uav_coverage.flight import beacon
 from uav_coverage.flight.pilot import Pilot
 from uav_coverage.messages import Command, Message
@@ -29,13 +29,20 @@ class AbsRole(VehicleRole):
     def __init__(self, mission: Mission, vehicle: int, pilot: Pilot) -> None:
         super().__init__(mission, vehicle, pilot)
         self._fence = mission.fence
+        self._command: Command | None = None
+        """The last command that it has dealt with."""
 
     def _obey(self, command: Command) -> None:
         """Fly to the command's slot, go home, or say in a notice why it does neither."""
-        reason = reason_to_reject(command, self._last_command, self._reading.time_s, self._fence)
+        now_s = self._reading.time_s
+        if is_routine_repeat(command, self._command, self._started_s, now_s):
+            self._reporter.report_at_once()  # the controller may have missed the acknowledgement
+            return
+        reason = reason_to_reject(command, self._last_command, now_s, self._fence)
         if reason is not None:
             self._reporter.notify(f"rejected command {command.number}: {reason}")
             return
+        self._command = command
         self._last_command = command.number
         task = Task(np.array(command.goal), command.mates, command.weights)
         if command.station == beacon.NO_STATION:

@@ -53,6 +53,8 @@ class VehicleRole(ABC):
         self._reporter = Reporter(vehicle)
         self._reading = Reading(0.0, self._pad, np.zeros(3), charge=1.0, has_fix=True)
         self._has_started = False
+        self._started_s = 0.0
+        """The time of its first step, which is later than 0 if its process was started again."""
         self._check_due_s = 0.0
         self._state = beacon.PARKED
         self._station = beacon.NO_STATION
@@ -129,7 +131,7 @@ class VehicleRole(ABC):
         """The first step. A process that was started again may find its vehicle in the air."""
         reading = self._reading
         self._has_started = True
-        self._failsafes.silent_since_s = reading.time_s
+        self._started_s = self._failsafes.silent_since_s = reading.time_s
         if reading.position[2] > AIRBORNE_M:
             self._pilot.start_in_flight(reading.time_s, reading.position, reading.velocity)
             self._fly(Task(self._stop_point()))

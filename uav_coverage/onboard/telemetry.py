@@ -33,6 +33,10 @@ class Reporter:
         """Queue a few words for the operator. They go out with this step's telemetry."""
         self._notices.append(notice)
 
+    def report_at_once(self) -> None:
+        """Send telemetry in this step, even if nothing has changed."""
+        self._due_s = 0.0
+
     def report(
         self, reading: Reading, activity: Activity, rounds: int, leave_by_s: float
     ) -> list[Message]:
