@@ -34,18 +34,20 @@ def check_the_same_stations(folder, undisturbed):
     assert summary(folder)["min_separation_m"] >= 10
 
 
-def test_a_killed_controller_and_a_stopped_fleet_resume(undisturbed, tmp_path):
+def test_a_killed_controller_and_patrol_and_a_stopped_fleet_resume(undisturbed, tmp_path):
     with (
         running(tmp_path / "run", sim__pace=30, **QUICK) as run,
         outsider(run.domain, tmp_path) as outside,
     ):
         progress = outside.listen(msg.Progress, "/progress")
         stations = outside.listen(msg.Station, "/stations")
+        detections = outside.listen(msg.Detection, "/detections")
         outside.until(lambda: progress and progress[-1].serving, "the first ABS on station")
         os.kill(run.children()["controller"], signal.SIGKILL)
         visited = progress[-1].visited
         outside.until(lambda: progress[-1].visited > visited, "the controller to go on")
         assert not progress[-1].finished
+        os.kill(run.children()["patrol"], signal.SIGKILL)
         os.kill(run.children()["abs_1"], signal.SIGSTOP)
         outside.until(lambda: run.process.poll() is not None, "the end")
         status, output = run.finish()
@@ -55,6 +57,9 @@ def test_a_killed_controller_and_a_stopped_fleet_resume(undisturbed, tmp_path):
     assert 'process.py", line' in output.partition("The fleet_1 process ended")[2]
     restarts = " ".join(summary(run.folder)["warnings"])
     assert "controller process died" in restarts
+    assert "patrol process died" in restarts
+    assert [detection.checkpoint for detection in detections] == [0, 1, 2, 3, 4]
+    assert "rejected command" not in output
     assert "fleet_1 process got stuck" in restarts
     check_the_same_stations(run.folder, undisturbed)
     assert len({(station.station, *station.vehicles) for station in stations}) == 3

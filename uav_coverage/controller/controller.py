@@ -124,6 +124,13 @@ class Controller:
         """Announce every station in the next step. Lost commands are repeated in any case."""
         self.stations.changed.update(self.stations.open)
 
+    def take_receipts(self) -> list[Detection]:
+        """The patrols' detections that are new since the last call, to publish once saved.
+
+        A restarted patrol goes on from them; see `patrol.receipts`.
+        """
+        return self._findings.take_receipts()
+
     def step(self, time_s: float, inbox: Sequence[Message]) -> list[Message]:
         """Take the messages sent since the last step, and return the controller's own.
 

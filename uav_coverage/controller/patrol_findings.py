@@ -31,6 +31,9 @@ class PatrolFindings:
         """The time of the latest detection at each checkpoint."""
         self._by_patrol_s: dict[int, float] = {}
         """The time of each patrol's latest detection. Its earlier samples have been dealt with."""
+        self._receipts: dict[int, Detection] = {}
+        """The latest detection that one of our patrols has made at each checkpoint."""
+        self._new_receipts: dict[int, Detection] = {}
 
     @property
     def visited_count(self) -> int:
@@ -53,8 +56,21 @@ class PatrolFindings:
             elif message.time_s > self._by_checkpoint_s.get(message.checkpoint, -1):
                 self._by_checkpoint_s[message.checkpoint] = message.time_s
                 self._by_patrol_s[message.vehicle] = message.time_s
+                if message.vehicle in self._own_patrols:
+                    self._add_receipt(message)
                 new.append(message)
         return new
+
+    def take_receipts(self) -> list[Detection]:
+        """Our patrols' latest detections at the checkpoints that have had one since the last call.
+
+        After `restore`, these are all that the journal holds.
+        """
+        receipts, self._new_receipts = self._new_receipts, {}
+        return list(receipts.values())
+
+    def _add_receipt(self, detection: Detection) -> None:
+        self._receipts[detection.checkpoint] = self._new_receipts[detection.checkpoint] = detection
 
     def check_first_round(self, patrols: Sequence[VehicleState]) -> bool:
         """Update `is_first_round_over`, and return whether the first round has ended just now.
@@ -73,9 +89,10 @@ class PatrolFindings:
         return self.is_first_round_over
 
     def saved(self) -> dict[str, Any]:
-        """The times of the latest detections as plain JSON values, for the journal."""
+        """The latest detections and their times as plain JSON values, for the journal."""
         seen = {f"seen {number}": time_s for number, time_s in self._by_checkpoint_s.items()}
-        return {"passed": sorted(self._by_patrol_s.items()), **seen}
+        receipts = {f"receipt {number}": receipt for number, receipt in self._receipts.items()}
+        return {"passed": sorted(self._by_patrol_s.items()), **seen, **receipts}
 
     def restore(self, state: Mapping[str, Any]) -> None:
         """After a restart, take back the state that `saved` wrote to the journal."""
@@ -83,3 +100,7 @@ class PatrolFindings:
         for checkpoint in range(self.checkpoint_count):
             if f"seen {checkpoint}" in state:
                 self._by_checkpoint_s[checkpoint] = state[f"seen {checkpoint}"]
+            if f"receipt {checkpoint}" in state:
+                receipt = Detection._make(state[f"receipt {checkpoint}"])
+                east_m, north_m, up_m = receipt.position
+                self._add_receipt(receipt._replace(position=(east_m, north_m, up_m)))

@@ -31,6 +31,10 @@ SHARED: dict[type, str] = {
 COUNT_INDEX = {kind: index for index, kind in enumerate(SHARED)}
 """Where each shared topic's count of messages stands in `Step.due` and `Done.sent`."""
 
+RECEIPTS = "receipts"
+"""The controller's receipts for detections. Only a restarted patrol uses them, so the lockstep
+does not wait for them."""
+
 # Time and health
 STEP = "sim/step"
 DONE = "sim/done"

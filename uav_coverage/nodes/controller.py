@@ -10,7 +10,7 @@ from diagnostic_msgs.msg import DiagnosticStatus
 from geometry_msgs.msg import PointStamped
 from rclpy.serialization import deserialize_message
 
-from uav_coverage import srv
+from uav_coverage import msg, srv
 from uav_coverage.arrays import Floats
 from uav_coverage.controller.controller import Controller
 from uav_coverage.controller.journal import ControllerJournal
@@ -20,6 +20,7 @@ from uav_coverage.flight.beacon import NO_STATION
 from uav_coverage.launching import topics
 from uav_coverage.messages import Heartbeat, Loss
 from uav_coverage.nodes import qos
+from uav_coverage.nodes.convert import to_ros
 from uav_coverage.nodes.mission_node import Health, NodeSetup
 from uav_coverage.nodes.stepping.stepped_node import ControlStep, SteppedNode
 from uav_coverage.planning.station_request import StationRequest
@@ -42,6 +43,9 @@ class ControllerNode(SteppedNode):
             self._controller.restore(self._journal.state)
             self.warn(f"resumed from {self._journal.time_s:g} s")
         self.connect(Controller.LISTENS_TO, Controller.SENDS)
+        self._receipt_publisher = self.create_publisher(
+            msg.Detection, topics.RECEIPTS, qos.FULL_HISTORY
+        )
         if self.scenario.is_live:
             self.connect(listens_to=[Loss])  # for the operator's clearances, which the world serves
         else:
@@ -64,6 +68,8 @@ class ControllerNode(SteppedNode):
         outbox = controller.step(step.time_s, self.take_messages(step.time_ns))
         if self._journal and controller.needs_saving:
             self._journal.write(step.time_s, controller.saved())
+        for receipt in controller.take_receipts():
+            self._receipt_publisher.publish(to_ros(receipt))
         self.send(outbox)
         for message in outbox:
             if isinstance(message, Heartbeat) and message.notice:

@@ -197,17 +197,23 @@ class MissionNode(Node):
 
     def _on_bytes(self, kind: type, data: bytes) -> None:
         """Check a serialised message from a shared topic, and pass it on or refuse it."""
+        message = self._checked(kind, topics.SHARED[kind], data)
+        if message is not None:
+            self.on_message(message)
+
+    def _checked(self, kind: type, topic: str, data: bytes) -> Any | None:
+        """A serialised message from this topic as a plain tuple, or None after refusing it."""
         try:
             ros_message = deserialize_message(data, ros_type(kind))
             message = from_ros(kind, ros_message, self.scenario.flight.rate_hz)
         except ValueError as error:
-            self.refuse(topics.SHARED[kind], str(error))
-            return
+            self.refuse(topic, str(error))
+            return None
         reason = reason_to_refuse(message, self.mission)
         if reason is not None:
-            self.refuse(topics.SHARED[kind], reason)
-        else:
-            self.on_message(placed(message, self.mission) if kind is Detection else message)
+            self.refuse(topic, reason)
+            return None
+        return placed(message, self.mission) if kind is Detection else message
 
     def _is_on_another_clock(self, stamp_s: float) -> bool:
         """Whether a stamp is negative or far ahead, or is 0 although the first step is past."""

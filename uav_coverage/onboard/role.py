@@ -12,7 +12,7 @@ from uav_coverage.arrays import Floats, lengths
 from uav_coverage.control_link import Inbox, next_period_s
 from uav_coverage.flight import beacon
 from uav_coverage.flight.pilot import Pilot
-from uav_coverage.messages import Command, Heartbeat, Measurement, Message
+from uav_coverage.messages import Command, Detection, Heartbeat, Measurement, Message
 from uav_coverage.mission import Mission
 from uav_coverage.onboard.failsafes import NO_FIX, Failsafes, Reading
 from uav_coverage.onboard.telemetry import Activity, Reporter
@@ -120,6 +120,9 @@ class VehicleRole(ABC):
 
     def take_measurement(self, measurement: Measurement) -> None:  # noqa: B027
         """Take a level from the radio receiver on board. Only a patrol has one."""
+
+    def take_receipt(self, receipt: Detection) -> None:  # noqa: B027
+        """Take the controller's receipt for a detection. Only a patrol makes any."""
 
     def _needs_controller(self) -> bool:
         """Whether it has to stop, in what it is doing now, if the controller falls silent."""

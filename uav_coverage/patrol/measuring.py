@@ -63,9 +63,9 @@ class StreamingPatrol(PatrolRole):
         self._probe_count += 1
         return [*outbox, self._probe]
 
-    def _go_home(self) -> None:
+    def _leave_route(self) -> None:
         self._sample_start = None
-        super()._go_home()
+        super()._leave_route()
 
 
 def patrol_class(makes_a_map: bool) -> type[PatrolRole]:
