@@ -46,10 +46,13 @@ def check_mission(mission: Mission) -> None:
         scenario.events.tower_failures or scenario.events.tower_repairs
     ):
         raise InputError("a radio map has no towers to fail or repair; leave out those events")
+    if scenario.energy.endurance_s and scenario.energy.launch_charge <= scenario.energy.reserve:
+        raise InputError("energy.launch_charge must be above energy.reserve")
     if mission.abss_per_slot == math.inf:
         raise InputError(
             f"energy.endurance_s is {scenario.energy.endurance_s:g}, too short for an ABS to climb "
-            f"to {scenario.formation.height_m:g} m, serve and land with its reserve in this wind"
+            f"to {scenario.formation.height_m:g} m, serve and land with its reserve in this wind, "
+            f"from {scenario.energy.launch_charge:.0%} of its battery (energy.launch_charge)"
         )
     if scenario.is_live:
         _check_real_vehicles(scenario)

@@ -16,7 +16,7 @@ SLOT = (100.0, 100.0, 150.0)
 @pytest.fixture
 def fleet():
     mission = Mission(small(fleet__size=3, patrol__count=0))
-    return FleetState(mission.vehicles, mission.control_link)
+    return FleetState(mission.vehicles, mission.control_link, mission.trips.launch_charge)
 
 
 def report(fleet, time_s, vehicle, state=PARKED, station=NO_STATION, command=0, charge=1.0):

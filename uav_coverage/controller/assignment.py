@@ -13,7 +13,7 @@ from uav_coverage.controller.stations import NOBODY, OpenStation, Stations
 from uav_coverage.flight.beacon import NO_STATION
 from uav_coverage.messages import Command
 from uav_coverage.mission import Mission
-from uav_coverage.planning.trips import FULL_CHARGE, LEAST_STAY_AT_TAKE_OFF_S, RELIEF_LEAD_S
+from uav_coverage.planning.trips import LEAST_STAY_AT_TAKE_OFF_S, RELIEF_LEAD_S
 from uav_coverage.scenario.values import Vector
 
 LAST_RESORT_M2 = 1e13
@@ -131,7 +131,7 @@ class Assignment:
         if not trips.has_batteries:
             return True
         out, home = trips.from_pad(pad, slot_m), trips.to_pad(slot_m, pad)
-        return trips.spare_hover_s(FULL_CHARGE, out, home) >= LEAST_STAY_AT_TAKE_OFF_S
+        return trips.spare_hover_s(trips.launch_charge, out, home) >= LEAST_STAY_AT_TAKE_OFF_S
 
     def _flight_from_furthest_pad_s(self, slot_m: Vector) -> float:
         furthest = self._pads[lengths(self._pads - slot_m).argmax()]

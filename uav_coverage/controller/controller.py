@@ -71,7 +71,12 @@ class Controller:
         # are kept clear of those points. A map's stations can be anywhere.
         expected = None if mission.scenario.makes_a_map else checkpoints[:, :2]
         self.stations = Stations(mission, expected)
-        self.fleet = FleetState(mission.vehicles, mission.control_link, mission.external_vehicles)
+        self.fleet = FleetState(
+            mission.vehicles,
+            mission.control_link,
+            mission.trips.launch_charge,
+            mission.external_vehicles,
+        )
         self._outside_holes = OutsideHoles(mission, self.stations)
         self._policy = _policy_for(mission, self.stations)
         self.assignment = Assignment(mission, self.stations, self.fleet)

@@ -10,7 +10,6 @@ from typing import Any
 from uav_coverage.control_link import REPAIR_S, REPORT_PERIOD_S, ControlLink
 from uav_coverage.flight.beacon import NO_STATION, PARKED, SERVING
 from uav_coverage.messages import Command, Loss, Status, Telemetry, is_clearance
-from uav_coverage.planning.trips import FULL_CHARGE
 from uav_coverage.planning.vehicles import Vehicles
 from uav_coverage.scenario.operations import HOLD, RECALL
 from uav_coverage.scenario.values import Vector
@@ -83,15 +82,14 @@ class VehicleState:
         """Whether the controller can count on it: it is not lost, recalled or taken over."""
         return not (self.is_lost or self.order == RECALL or self.is_commanded_elsewhere)
 
-    @property
-    def is_ready(self) -> bool:
+    def is_ready(self, launch_charge: float) -> bool:
         """Whether it is free, on its pad and charged. One never heard from counts as ready."""
         if not self.is_usable or self.order == HOLD or self.is_dispatched:
             return False
         report = self.current_report
         if report is None:
             return self.command is None
-        return report.state == PARKED and report.charge >= FULL_CHARGE
+        return report.state == PARKED and report.charge >= launch_charge
 
 
 class FleetState:
@@ -100,14 +98,21 @@ class FleetState:
     Silence is timed on a listening clock, which runs only while some vehicle is heard. If none
     is, it is the controller that is cut off, and no vehicle counts as lost for that.
 
+    An ABS is ready only with the share `launch_charge` of a full battery.
+
     `external` are the vehicles whose nodes are the user's own. Such a patrol may be a detector on
     the ground, so its silence counts only while it is in the air.
     """
 
     def __init__(
-        self, vehicles: Vehicles, link: ControlLink, external: Collection[int] = ()
+        self,
+        vehicles: Vehicles,
+        link: ControlLink,
+        launch_charge: float,
+        external: Collection[int] = (),
     ) -> None:
         self._vehicles = vehicles
+        self._launch_charge = launch_charge
         self._external_patrols = set(vehicles.patrols).intersection(external)
         self._timeout_s = link.timeout_s
         repairs_s = (2 * link.delay_s + REPAIR_S) * REPAIR_ALLOWANCE * link.loss
@@ -191,7 +196,11 @@ class FleetState:
 
     def ready_abss(self) -> list[int]:
         """The ABSs that could take off now."""
-        return [vehicle for vehicle in self._vehicles.abss if self.states[vehicle].is_ready]
+        return [
+            vehicle
+            for vehicle in self._vehicles.abss
+            if self.states[vehicle].is_ready(self._launch_charge)
+        ]
 
     def command(
         self,

@@ -14,7 +14,7 @@ from uav_coverage.messages import Detection, Measurement, Message, Probe
 from uav_coverage.mission import Mission
 from uav_coverage.onboard.role import Task, VehicleRole
 from uav_coverage.patrol.receipts import latest_round
-from uav_coverage.planning.trips import FULL_CHARGE, Trip
+from uav_coverage.planning.trips import Trip
 from uav_coverage.radio.budget import linear
 
 HIGHEST_LEVEL_DB = 300.0
@@ -133,7 +133,9 @@ class PatrolRole(VehicleRole):
         """Whether it may begin a round now, or go on with one."""
         if self._waits_for_controller and not self._failsafes.has_heard_controller:
             return False  # the operator may be holding it
-        is_charged = self._state != beacon.PARKED or self._reading.charge >= FULL_CHARGE
+        is_charged = (
+            self._state != beacon.PARKED or self._reading.charge >= self._trips.launch_charge
+        )
         is_time = self._reading.time_s >= self._round_start_s
         return is_time and is_charged and not self._failsafes.is_recalled
 
@@ -186,7 +188,9 @@ class PatrolRole(VehicleRole):
         """Whether a full battery would do for the next checkpoint, from the pad and back."""
         if not self._trips.has_batteries:
             return True
-        return self._can_afford(FULL_CHARGE, self._trips.from_pad(self._pad, self._next_position))
+        return self._can_afford(
+            self._trips.launch_charge, self._trips.from_pad(self._pad, self._next_position)
+        )
 
     def _can_afford_next(self) -> bool:
         """Whether the battery, as it is, will do for the next checkpoint and the flight home."""

@@ -19,12 +19,6 @@ from uav_coverage.scenario.operations import Energy
 
 SLOWDOWN = 1.1
 """A trip is planned to take this many times as long as a free flight."""
-FULL_CHARGE = 0.98
-"""A battery counts as full from this share on.
-
-A patrol waits on its pad for it, and the controller sends no ABS with less. The ABS itself checks
-only that it can afford the flight.
-"""
 RELIEF_LEAD_S = 15.0
 """A relief is planned to arrive this long before the holder of its slot has to leave."""
 LEAST_STAY_S = 60.0
@@ -55,6 +49,9 @@ class Trips:
     ) -> None:
         self._pilot = pilot
         self._energy = energy
+        # `BatteryState` has single precision, in which a charge of just this much may read less.
+        self.launch_charge = min(energy.launch_charge, float(np.float32(energy.launch_charge)))
+        """A patrol waits on its pad for this share of a battery, and no ABS is sent with less."""
         self._base_pad = np.append(base, 0)
         self._heights = heights
         self._capacity_j = capacity_j(energy)
@@ -106,7 +103,7 @@ class Trips:
         if not self.has_batteries:
             return 1
         out, home = self.from_pad(self._base_pad, slot), self.to_pad(slot, self._base_pad)
-        shift_s = self.spare_hover_s(FULL_CHARGE, out, home) - RELIEF_LEAD_S
+        shift_s = self.spare_hover_s(self.launch_charge, out, home) - RELIEF_LEAD_S
         if shift_s < LEAST_STAY_S:
             return math.inf
         energy = self._energy
