@@ -49,7 +49,6 @@ from uav_coverage.launching.parameters import (
 )
 from uav_coverage.launching.processes import (
     FINAL_STATUSES,
-    FLYING_ON,
     MOST_RESTARTS,
     RECORDER,
     VISUALISER,
@@ -57,6 +56,7 @@ from uav_coverage.launching.processes import (
     LaunchOptions,
     Process,
     check_startable,
+    flying_on_notice,
     mission_processes,
     node_groups,
     others_fly_on,
@@ -208,14 +208,14 @@ class LaunchedMission:
         if not self._is_ending:
             self.failure = self.failure or self._failure_of(name, status)
             if name == "rviz2" or name not in self._may_end_alone:
-                actions += self._go_on_or_end(name, status)
+                actions += self._go_on_or_end(process, status)
         if self.is_over:
             actions.append(OpaqueFunction(function=_end_launch_if_all_are_over))
         return actions
 
-    def _go_on_or_end(self, name: str, status: int) -> list[Action]:
-        if name != "rviz2" and others_fly_on(self._scenario, status):
-            return [LogInfo(msg=FLYING_ON % name)]
+    def _go_on_or_end(self, process: Process, status: int) -> list[Action]:
+        if process.name != "rviz2" and others_fly_on(self._scenario, process, status):
+            return [LogInfo(msg=flying_on_notice(process))]
         self._is_ending = True
         return [_stop(action) for action in self._running.values()]
 

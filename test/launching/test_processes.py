@@ -85,10 +85,12 @@ def test_only_real_vehicles_have_a_watchdog(tmp_path):
 
 def test_only_real_vehicles_fly_on_after_a_crash():
     real = small(backend__kind="my_backend:Puck")
-    assert processes.others_fly_on(real, status=-9)
-    assert not processes.others_fly_on(real, status=0)
-    assert not processes.others_fly_on(small(backend__kind="gazebo"), status=-9)
-    assert not processes.others_fly_on(small(), status=-9)
+    recorder, vehicle = processes.Process("recorder", []), processes.Process("abs_1", [])
+    assert processes.others_fly_on(real, recorder, status=-9)
+    assert not processes.others_fly_on(real, recorder, status=0)
+    assert processes.others_fly_on(real, vehicle, status=0)  # as after a plain `kill`
+    assert not processes.others_fly_on(small(backend__kind="gazebo"), recorder, status=-9)
+    assert not processes.others_fly_on(small(), recorder, status=-9)
 
 
 def test_the_digest_holds_what_changes_a_role_and_survives_a_file(tmp_path):

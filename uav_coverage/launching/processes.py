@@ -42,7 +42,6 @@ BAD_INPUT_STATUS = 2
 FINAL_STATUSES = (0, BAD_INPUT_STATUS)
 """A process that exits with one of these would do the same if it were started again."""
 OTHER_SETTINGS = "the world flies another scenario; give all roles the same settings"
-FLYING_ON = "The %s process has died. The vehicles fly on: recall them, and then press Ctrl-C."
 
 
 class LaunchOptions(NamedTuple):
@@ -68,7 +67,12 @@ class Process(NamedTuple):
     @property
     def can_restart(self) -> bool:
         """Whether it can rejoin after a crash. The world and the recorder would lose the run."""
-        return self.name.startswith(("controller", "patrol", "fleet", "abs_"))
+        return self.name == "controller" or self.flies_vehicles
+
+    @property
+    def flies_vehicles(self) -> bool:
+        """Whether it runs a patrol's or an ABS's node."""
+        return self.name.startswith(("patrol", "fleet", "abs_"))
 
     @property
     def has_pulse(self) -> bool:
@@ -76,9 +80,20 @@ class Process(NamedTuple):
         return "--pulse" in self.command
 
 
-def others_fly_on(scenario: Scenario, status: int) -> bool:
+def others_fly_on(scenario: Scenario, process: Process, status: int) -> bool:
     """Whether the rest must outlive a process that exits with `status`, for real vehicles' sake."""
-    return _has_real_vehicles(scenario) and status not in FINAL_STATUSES
+    has_only_left = process.flies_vehicles and status == 0
+    return _has_real_vehicles(scenario) and (status not in FINAL_STATUSES or has_only_left)
+
+
+def flying_on_notice(process: Process) -> str:
+    """What to tell the operator when the others fly on without this process."""
+    if process.flies_vehicles:
+        return f"The {process.name} process has ended, and the others go on without it."
+    return (
+        f"The {process.name} process has died. The vehicles fly on: recall them, and then press "
+        "Ctrl-C."
+    )
 
 
 def _has_real_vehicles(scenario: Scenario) -> bool:

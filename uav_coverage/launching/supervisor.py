@@ -23,13 +23,13 @@ from uav_coverage.launching.loopback import CYCLONE_DDS, EXPOSED, middleware_exp
 from uav_coverage.launching.processes import (
     BAD_INPUT_STATUS,
     FINAL_STATUSES,
-    FLYING_ON,
     MOST_RESTARTS,
     RECORDER,
     VISUALISER,
     WORLD,
     LaunchOptions,
     Process,
+    flying_on_notice,
     mission_processes,
     others_fly_on,
 )
@@ -155,9 +155,9 @@ def _supervise(
             if status not in FINAL_STATUSES:
                 _report_end(children, process.name, ".")
             is_any_needed = any(other.name != VISUALISER for other in running)
-            if not (others_fly_on(scenario, status) and is_any_needed):
+            if not (others_fly_on(scenario, process, status) and is_any_needed):
                 return process.name
-            log.warning(FLYING_ON, process.name)
+            log.warning("%s", flying_on_notice(process))
     return None
 
 
