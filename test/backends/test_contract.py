@@ -19,7 +19,6 @@ from scipy.spatial.transform import Rotation
 
 from uav_coverage import load_scenario
 from uav_coverage.geo.frame import LocalFrame
-from uav_coverage.planning.trips import FULL_CHARGE
 
 pytestmark = [
     pytest.mark.ros,
@@ -145,7 +144,7 @@ def test_the_battery_reports(flight):
 
     # Only the MAVLink platform hides the charge, of a vehicle that has landed and needs a battery.
     is_mavlink = load_scenario(flight.folder).backend.kind == "mavlink"
-    if not (is_mavlink and known[-1].percentage < FULL_CHARGE):
+    if not (is_mavlink and known[-1].percentage < 0.98):
         assert not math.isnan(flight.batteries[-1].percentage)
 
 

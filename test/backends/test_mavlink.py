@@ -349,7 +349,7 @@ def test_closing_leaves_it_hovering_and_a_new_process_takes_over(kind, aloft):
     ("pad_of", "may_arm", "reason"),
     [
         ("patrol", True, "did not start from its home"),
-        ("abs_1", False, "someone else has armed it"),
+        ("abs_1", False, "it is already armed"),
     ],
 )
 def test_a_vehicle_in_the_air_is_not_always_taken_over(pad_of, may_arm, reason):
@@ -361,3 +361,13 @@ def test_a_vehicle_in_the_air_is_not_always_taken_over(pad_of, may_arm, reason):
     bench.run(2, UP)
     assert reason in bench.platform.trouble
     assert bench.mock.log == []
+
+
+def test_a_process_that_starts_during_a_landing_lets_it_finish_and_flies_again(aloft):
+    aloft.run(1, UP, wants_flight=False)
+    aloft.mock.log.clear()
+    aloft.restart()
+    wait_until(lambda: not aloft.mock.armed, "the landing", lambda: aloft.run(1, UP))
+    assert aloft.mock.log == []
+    aloft.run(32, UP)
+    assert aloft.platform.phase is Phase.FLYING

@@ -30,8 +30,8 @@ def test_the_advised_parameters_pass(kind):
     [
         ("px4", {}, ["COM_OF_LOSS_T to 0.8", "COM_OBL_RC_ACT to 5"]),
         ("px4", {"COM_OBL_RC_ACT": 5, "NAV_DLL_ACT": 2}, ["COM_OF_LOSS_T", "NAV_DLL_ACT to 1"]),
-        ("ardupilot", {}, ["GUID_TIMEOUT to 0.8"]),
-        ("ardupilot", {"GUID_TIMEOUT": 0.1}, ["GUID_TIMEOUT to 0.8"]),
+        ("ardupilot", {}, ["GUID_TIMEOUT to 0.5"]),
+        ("ardupilot", {"GUID_TIMEOUT": 0.1}, ["GUID_TIMEOUT to 0.5"]),
         ("ardupilot", {"GUID_TIMEOUT": 0.3, "FS_GCS_ENABLE": 5}, ["FS_GCS_ENABLE to 7"]),
     ],
 )

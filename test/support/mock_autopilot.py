@@ -46,7 +46,7 @@ OFF_PAD_M = (0, 7, 0)
 SERVER_STEP_S = 0.04
 ADVISED_PARAMETERS = {
     "px4": {"COM_OBL_RC_ACT": 5, "COM_OF_LOSS_T": 0.8, "NAV_DLL_ACT": 0},
-    "ardupilot": {"GUID_TIMEOUT": 0.8, "FS_GCS_ENABLE": 0},
+    "ardupilot": {"GUID_TIMEOUT": 0.5, "FS_GCS_ENABLE": 0},
 }
 """As docs/autopilots.md advises. An int is an integer parameter."""
 GROUND_STATION_TIMEOUT_S = 2.5
@@ -373,6 +373,7 @@ def serve(kind, scenario_path, *names):
     for name in names:
         port = int(addresses[name].rpartition(":")[2])
         autopilot = MockAutopilot(kind, *pad_degrees(mission, name, OFF_PAD_M), port)
+        autopilot.parameters["GUID_TIMEOUT"] = 0.8
         autopilot.patience = 3 * pace  # a busy machine stalls for longer than a link
         autopilot.battery_percent = 100
         autopilot.endurance_s = scenario.energy.endurance_s or math.inf

@@ -7,10 +7,13 @@ Either needs 30 to 45 s of its own time before it will arm.
 """
 
 import os
+import select
 import shutil
+import socket
 import subprocess
 import threading
 import time
+import tty
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -107,6 +110,42 @@ def _prepare_px4(folder, instance, longitude, latitude, pace, parameters):
         variables["PX4_SIM_SPEED_FACTOR"] = str(pace)
     program = Path(shutil.which("px4")).resolve()
     return [program, "-d", "-i", instance, "-w", folder, program.parents[1] / "etc"], variables
+
+
+@contextmanager
+def serial_port(kind, instance):
+    """Yield the address of a pseudo-terminal that carries this instance's default link."""
+    master, slave = os.openpty()
+    tty.setraw(slave)
+    os.set_blocking(master, False)
+    port = int(default_address(kind, instance).rpartition(":")[2])
+    if kind == "px4":
+        link = socket.socket(type=socket.SOCK_DGRAM)
+        link.bind(("127.0.0.1", port))
+        link.connect(("127.0.0.1", 14580 + instance))
+    else:
+        link = socket.create_connection(("127.0.0.1", port))
+    is_over = threading.Event()
+
+    def carry():
+        while not is_over.is_set():
+            readable, _, _ = select.select([master, link], [], [], 0.1)
+            with suppress(BlockingIOError):  # like a real port, it loses what nobody reads
+                if master in readable:
+                    link.send(os.read(master, 1000))
+                if link in readable:
+                    os.write(master, link.recv(4096))
+
+    carrier = threading.Thread(target=carry, daemon=True)
+    carrier.start()
+    try:
+        yield f"{os.ttyname(slave)},921600"
+    finally:
+        is_over.set()
+        carrier.join()
+        link.close()
+        os.close(master)
+        os.close(slave)
 
 
 @contextmanager

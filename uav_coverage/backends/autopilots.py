@@ -50,6 +50,8 @@ class Autopilot(NamedTuple):
     failsafes: tuple[Failsafe, ...]
     timeout_parameter: str
     """It holds the seconds for which the vehicle flies on by its last setpoint."""
+    advised_timeout_s: float
+    """Shorter is safer. But once PX4's has run out, its vehicle is lost to the mission."""
     setpoint_mode: Mode
     """The mode in which it follows our setpoints."""
     land_mode: Mode
@@ -123,6 +125,7 @@ ARDUCOPTER = Autopilot(
         ),
     ),
     timeout_parameter="GUID_TIMEOUT",
+    advised_timeout_s=0.5,
     setpoint_mode=_arducopter_mode(4),  # GUIDED
     land_mode=_arducopter_mode(9),  # LAND
     hold_mode=None,
@@ -164,6 +167,7 @@ PX4 = Autopilot(
         ),
     ),
     timeout_parameter="COM_OF_LOSS_T",
+    advised_timeout_s=0.8,
     setpoint_mode=_px4_mode(6),  # OFFBOARD
     land_mode=_px4_mode(4, 6),  # AUTO.LAND
     hold_mode=_px4_mode(4, 3),  # AUTO.LOITER, which ground stations call Hold

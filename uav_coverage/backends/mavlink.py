@@ -245,11 +245,15 @@ class MavlinkPlatform(Platform):
         While no home is known, as in a new run, it must have started from the scenario's pad.
         """
         copter = self._copter
-        if not self.may_arm:
-            self._update_readiness(now, [Finding(ARMED_BY_ANOTHER, "land and disarm it")], None)
-            return
-        if self._was_ever_ready or copter.is_on_ground:
+        if self._was_ever_ready:
             self._relinquish(ARMED_BY_ANOTHER)
+            return
+        if not self.may_arm or copter.is_on_ground or copter.is_in_land_mode:
+            # It is checked once it has disarmed, but someone may then be on their way to it.
+            self._hands_off_until_s = now + HANDS_OFF_S
+            self._update_readiness(
+                now, [Finding("it is already armed", "land and disarm it")], None
+            )
             return
         if not copter.is_in_setpoint_mode:
             self._relinquish(f"it was found in the air in {copter.mode_name}, which we leave alone")

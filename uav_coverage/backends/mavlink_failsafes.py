@@ -99,8 +99,9 @@ class FailsafeParameters:
             effect = "one late setpoint stops it"
         else:
             return None
+        advised_s = max(self._copter.autopilot.advised_timeout_s, self._least_timeout_s)
         return Finding(
             f"{name} is {timeout_s:g} s, so {effect}",
-            f"set {name} to {self._most_timeout_s:g}",
+            f"set {name} to {min(advised_s, self._most_timeout_s):g}",
             self._is_blocking,
         )

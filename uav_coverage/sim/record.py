@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from uav_coverage.abs.command_checks import reason_to_reject
+from uav_coverage.abs.command_checks import is_routine_repeat, reason_to_reject
 from uav_coverage.arrays import Floats, lengths
 from uav_coverage.control_link import next_period_s
 from uav_coverage.flight.beacon import NO_STATION
@@ -29,6 +29,7 @@ from uav_coverage.messages import (
     Sample,
     Station,
     Telemetry,
+    is_clearance,
 )
 from uav_coverage.mission import Mission
 from uav_coverage.sim.preflight import Preflight
@@ -122,7 +123,7 @@ class Record:
         self.moves = 0
         """How often any station was moved."""
         self.latest: Snapshot | None = None
-        self._command_numbers: dict[int, int] = {}
+        self._last_commands: dict[int, Command] = {}
         self._started_at = time.monotonic()
         self._tracks = TrackRecorder()
         self._samples = RowFile(6)
@@ -243,22 +244,27 @@ class Record:
 
     def _add_command(self, command: Command) -> None:
         """Keep a command, unless its ABS will reject it."""
-        last_number = self._command_numbers.get(command.vehicle, 0)
+        last = self._last_commands.get(command.vehicle)
+        last_number = last.number if last else 0
         if command.number == last_number != 0:
             return  # the controller repeats a command until it is acknowledged
         now_s = max(command.time_s, self.latest.time_s if self.latest else 0.0)
+        if is_routine_repeat(command, last, started_s=0.0, now_s=now_s):
+            return
         reason = reason_to_reject(command, last_number, now_s, self.mission.fence)
         if reason is not None:
             name = self.mission.vehicles.name(command.vehicle)
             self.add_warning(Notice(now_s, name, refusal_in_words("commands", reason)))
             return
-        self._command_numbers[command.vehicle] = command.number
+        self._last_commands[command.vehicle] = command
         if command.station != NO_STATION:
             self.commands[command.vehicle] = command
 
     def _add_loss(self, loss: Loss) -> None:
-        """Keep the first reason for a loss. The world gives that before the controller notices."""
-        if loss.lost:
+        """Keep the first reason for a loss, as the world's comes first, or else a clearance."""
+        if is_clearance(loss):
+            self.lost[loss.vehicle] = loss.reason
+        elif loss.lost:
             self.lost.setdefault(loss.vehicle, loss.reason)
         else:
             self.lost.pop(loss.vehicle, None)

@@ -305,7 +305,10 @@ class RealtimeLeader:
         stragglers = self._homecoming.stragglers()
         if stragglers and now >= self._next_straggler_warning_at:
             self._next_straggler_warning_at = now + STRAGGLER_WARNING_S
-            self._node.warn(f"waiting for landings, but {stragglers}; that needs a safety pilot")
+            self._node.warn(
+                f"waiting for landings, but {stragglers}. Have a safety pilot land it, call "
+                f"{topics.CLEAR} for a silent one that is down, or press Ctrl-C"
+            )
 
     def _repeat_silent_beacons(self) -> None:
         """Publish where silent vehicles may still hover, for processes that have started since."""
