@@ -7,8 +7,10 @@ from xml.etree import ElementTree
 import numpy as np
 import pytest
 import yaml
+from scipy.spatial.transform import Rotation
 
 from uav_coverage import load_scenario
+from uav_coverage.backends.gazebo_world import world_sdf
 from uav_coverage.mission import Mission
 
 # The elements that each plugin reads in gz-sim 8's src/systems/, of those that we might use.
@@ -123,6 +125,34 @@ def test_the_bridge_names_the_worlds_topics(folder, quadrotors):
         for entry in yaml.safe_load((folder / "bridge.yaml").read_text())
     }
     assert bridged == in_world
+
+
+@pytest.mark.parametrize("name", ["field", "urban"])
+def test_the_first_view_shows_every_pad(name):
+    mission = Mission(load_scenario(name))
+    view = ElementTree.fromstring(world_sdf(mission)).find("world/gui/plugin[camera_pose]")
+    pose = np.array(view.findtext("camera_pose").split(), dtype=float)
+    ahead, left, up = Rotation.from_euler("xyz", pose[3:]).inv().apply(mission.pads - pose[:3]).T
+    half_angle_rad = np.radians(float(view.findtext("horizontal_fov")) / 2)
+    assert np.arctan2(np.hypot(left, up), ahead).max() < half_angle_rad
+    assert ahead.max() < 1000
+
+
+def test_walls_join_the_corners_of_a_no_fly_zone():
+    corners = [[60, 10], [90, 20], [70, 50]]
+    zones = [{"polygon_m": corners, "height_m": 40}]
+    world = ElementTree.fromstring(
+        world_sdf(Mission(load_scenario("field", {"airspace.no_fly": zones})))
+    )
+    top_corners = []
+    for wall in world.iter("visual"):
+        if wall.get("name").startswith("no_fly"):
+            pose = np.array(wall.findtext("pose").split(), dtype=float)
+            size = np.array(wall.findtext("geometry/box/size").split(), dtype=float)
+            ends = size * [[-0.5, 0, 0.5], [0.5, 0, 0.5]]
+            top_corners += list(pose[:3] + Rotation.from_euler("xyz", pose[3:]).apply(ends))
+    expected = [[*corners[index], 40] for index in (0, 1, 1, 2, 2, 0)]
+    assert np.array(top_corners) == pytest.approx(np.array(expected))
 
 
 def test_our_world_is_overwritten_but_a_users_is_not(cli, folder):
