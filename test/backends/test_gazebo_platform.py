@@ -98,3 +98,10 @@ def test_old_odometry_is_no_fix_and_then_trouble(flying):
     assert platform.trouble == ""
     platform.sense(platform.scenario.link.timeout_s + 1)
     assert platform.trouble == "no odometry from Gazebo on abs_1/gz/odom"
+
+
+def test_it_repeats_the_switch_for_the_worlds_timeout_even_without_steps(flying):
+    flying.published[ENABLE].clear()
+    for _ in range(50):
+        flying.report(height_m=10.0)
+    assert [switch.data for switch in flying.published[ENABLE]] == [True] * 10

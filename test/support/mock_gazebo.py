@@ -82,6 +82,9 @@ class Quadrotor:
         self._body_velocity = [twist.linear.x, twist.linear.y, twist.linear.z]
 
     def _on_enable(self, switch):
+        """As in Gazebo, stopping the motors forgets the command, which otherwise never expires."""
+        if self._is_enabled and not switch.data:
+            self._body_velocity = None
         self._is_enabled = switch.data
 
     def _publish(self, time_s):

@@ -11,7 +11,14 @@ from nav_msgs.msg import Odometry
 from std_msgs.msg import Bool
 
 from uav_coverage.arrays import Floats
-from uav_coverage.backends.gazebo_world import COMMAND, ENABLE, ODOMETRY, RESPONSE_S
+from uav_coverage.backends.gazebo_world import (
+    COMMAND,
+    COMMAND_TIMEOUT_S,
+    ENABLE,
+    ODOMETRY,
+    ODOMETRY_HZ,
+    RESPONSE_S,
+)
 from uav_coverage.backends.platform import Platform, Sensed
 from uav_coverage.geo.rotations import body_to_map, map_to_body
 from uav_coverage.scenario.settings import Scenario
@@ -19,10 +26,12 @@ from uav_coverage.sim.batteries import Batteries
 
 FIX_TIMEOUT_S = 0.5
 """Odometry that is older than this is no fix."""
-MAX_ODOMETRIES_PER_COMMAND = 25
-"""If more come, at 50 Hz, our steps have stopped while Gazebo runs on, so we halt the vehicle."""
+MAX_ODOMETRIES_PER_COMMAND = COMMAND_TIMEOUT_S * ODOMETRY_HZ
+"""If more come, our steps have stopped while Gazebo runs on, so we halt the vehicle."""
 ENABLE_REPEAT_S = 1.0
 """The motors' switch is sent this often, in case Gazebo or the bridge has missed it."""
+ODOMETRIES_PER_ENABLE = 5
+"""While the motors run it is also sent after this many, which tells `GazeboWatch` that we live."""
 TOUCHDOWN_HEIGHT_M = 0.05
 """Up to this height, a vehicle counts as on the ground."""
 LANDING_MPS = 0.7
@@ -46,6 +55,7 @@ class GazeboPlatform(Platform):
         self._wanted_velocity: Floats | None = None
         """It is in the map frame, and None while the motors are off."""
         self._odometries_since_command = 0
+        self._odometries_since_enable = 0
         self._next_enable_s = 0.0
 
     def sense(self, now: float) -> Sensed | None:
@@ -92,6 +102,9 @@ class GazeboPlatform(Platform):
         self._odometries_since_command += 1
         if self._are_motors_on and self._odometries_since_command > MAX_ODOMETRIES_PER_COMMAND:
             self._wanted_velocity = _ZERO
+        self._odometries_since_enable += 1
+        if self._are_motors_on and self._odometries_since_enable >= ODOMETRIES_PER_ENABLE:
+            self._publish_enable()
         self._publish_twist()
 
     def _command(self, velocity: Floats | None) -> None:
@@ -100,9 +113,13 @@ class GazeboPlatform(Platform):
         self._wanted_velocity = velocity
         self._odometries_since_command = 0
         if self._are_motors_on != were_motors_on or self._now >= self._next_enable_s:
-            self._next_enable_s = self._now + ENABLE_REPEAT_S
-            self._enable_publisher.publish(Bool(data=self._are_motors_on))
+            self._publish_enable()
         self._publish_twist()
+
+    def _publish_enable(self) -> None:
+        self._next_enable_s = self._now + ENABLE_REPEAT_S
+        self._odometries_since_enable = 0
+        self._enable_publisher.publish(Bool(data=self._are_motors_on))
 
     def _publish_twist(self) -> None:
         """Send the wanted velocity in the body frame. It has to be sent anew for every attitude."""
