@@ -367,7 +367,7 @@ def test_a_process_that_starts_during_a_landing_lets_it_finish_and_flies_again(a
     aloft.run(1, UP, wants_flight=False)
     aloft.mock.log.clear()
     aloft.restart()
-    wait_until(lambda: not aloft.mock.armed, "the landing", lambda: aloft.run(1, UP))
+    wait_until(lambda: not aloft.mock.armed, "the landing", lambda: aloft.run(0.1, UP))
     assert aloft.mock.log == []
     aloft.run(32, UP)
     assert aloft.platform.phase is Phase.FLYING

@@ -19,6 +19,11 @@ def pause(bench, seconds):
     bench.clock_s += seconds
 
 
+def hold_up(bench, seconds):
+    bench.run_mock(seconds)
+    bench.clock_s += seconds
+
+
 def test_the_mock_leaves_its_failsafe_at_a_setpoint_as_px4_does():
     bench = bench_in_flight("px4")
     bench.run_mock(3)
@@ -43,6 +48,17 @@ def test_px4_keeps_the_failsafe_that_our_pause_has_caused(moment):
     bench.run_mock(1)
     assert bench.mock.log == []
     assert bench.platform.trouble == "a failsafe has changed its mode to Hold"
+
+
+def test_steps_that_are_slow_but_keep_the_setpoints_coming_are_no_gap():
+    bench = bench_in_flight("px4")
+    for _ in range(5):
+        bench.airframe.tick(6)
+        hold_up(bench, 0.3)
+        bench.airframe.drive(UP, wants_flight=True)
+        hold_up(bench, 0.3)
+    assert bench.platform.link.is_current
+    assert bench.mock.mode == "OFFBOARD"
 
 
 def test_closing_right_after_a_pause_sends_nothing():

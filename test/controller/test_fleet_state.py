@@ -2,6 +2,7 @@
 
 import math
 
+import numpy as np
 import pytest
 from helpers import small
 
@@ -31,6 +32,14 @@ def test_only_a_charged_abs_without_a_job_or_an_order_is_ready(fleet):
     fleet[3].order = "hold"
     assert fleet.ready_abss() == []
     report(fleet, 2, 1)
+    assert fleet.ready_abss() == [1]
+
+
+def test_an_abs_that_reports_just_the_launch_charge_in_single_precision_is_ready():
+    mission = Mission(small(fleet__size=2, patrol__count=0, energy__launch_charge=0.7))
+    fleet = FleetState(mission.vehicles, mission.control_link, mission.trips.launch_charge)
+    report(fleet, 0, 1, charge=float(np.float32(0.7)))
+    report(fleet, 0, 2, charge=0.69)
     assert fleet.ready_abss() == [1]
 
 

@@ -22,6 +22,15 @@ def test_a_patrol_flies_a_long_route_in_sorties():
     assert run.summary["min_charge"] >= 0.15
 
 
+def test_a_recharging_patrol_takes_off_again_at_the_launch_charge():
+    energy = {"endurance_s": 320, "pads": "recharge", "recharge_s": 300, "launch_charge": 0.9}
+    run = Flown(area__size_m=[900, 900], fleet__size=0, energy=energy)
+    charges = run.record.charges[:, 2]
+    after_first_landing = charges[np.argmax(np.diff(charges) > 0) :]
+    assert run.summary["complete"]
+    assert after_first_landing.max() == pytest.approx(0.9, abs=0.035)  # recorded each 10 s
+
+
 def test_a_lost_patrol_ends_the_mission_as_incomplete():
     run = Flown(events__losses=[{"time_s": 30, "vehicle": "patrol"}])
     assert "checkpoints were never visited" in run.summary["ending"]

@@ -66,6 +66,16 @@ def test_vehicles_that_hold_are_named_and_awaited_only_briefly(fleet):
     )
 
 
+def test_a_mission_is_over_once_every_vehicle_has_been_taken_from_us(fleet):
+    fleet.homecoming.troubles.update({0: HOLDING, 1: HOLDING})
+    assert not fleet.homecoming.is_nobody_in_service(0, for_s=10)
+    fleet.homecoming.troubles[2] = HOLDING
+    fleet.over_at_s(start_s=9)
+    assert not fleet.homecoming.is_nobody_in_service(9, for_s=10)
+    assert fleet.homecoming.is_nobody_in_service(11, for_s=10)
+    assert not fleet.homecoming.is_nobody_in_service(30, for_s=10)  # silent ones may come back
+
+
 def test_a_vehicle_that_we_fly_has_all_the_time(fleet):
     fleet.position[0, 2] = 20
     assert fleet.over_at_s() == 401

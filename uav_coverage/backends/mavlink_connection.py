@@ -23,6 +23,19 @@ RECONNECT_S = 5.0
 """After this long without a heartbeat, TCP is opened again, or the next address is tried."""
 OTHER_SYSTEM_S = 5.0
 """Another autopilot on the link is forgotten once it has been unheard for this long."""
+USED_MESSAGES = (
+    "HEARTBEAT",
+    "SYS_STATUS",
+    "EXTENDED_SYS_STATE",
+    "LOCAL_POSITION_NED",
+    "ATTITUDE_QUATERNION",
+    "GPS_GLOBAL_ORIGIN",
+    "HOME_POSITION",
+    "COMMAND_ACK",
+    "PARAM_VALUE",
+    "STATUSTEXT",
+)
+_USED_IDS = {getattr(MAV, f"MAVLINK_MSG_ID_{name}") for name in USED_MESSAGES}
 
 
 class Connection:
@@ -36,7 +49,7 @@ class Connection:
         self.error: str | None = None
         """Why the only address could not be opened, if it could not."""
         self._transport: Transport | None = None
-        self._codec = _new_codec()
+        self._codec = _Codec()
         self._opener: threading.Thread | None = None
         self._now = 0.0
         self._opened_s = -math.inf
@@ -109,7 +122,7 @@ class Connection:
         if self._opener:
             self._addresses.append(self._addresses.pop(0))
         self._opened_s = self._now
-        self._codec = _new_codec()
+        self._codec = _Codec()
         self._opener = threading.Thread(target=self._open, daemon=True)
         self._opener.start()
 
@@ -123,8 +136,9 @@ class Connection:
 
     def _is_ours(self, message: Any) -> bool:
         """Whether our autopilot has sent this. The first fitting heartbeat says which that is."""
-        if isinstance(message, MAV.MAVLink_unknown):  # pymavlink has not read even its header
-            return tuple(message.data[5:7]) == self.target
+        if isinstance(message, MAV.MAVLink_unknown):  # not even its header has been read
+            frame = message.data
+            return frame[0] == MAV.PROTOCOL_MARKER_V2 and tuple(frame[5:7]) == self.target
         system, _ = sender = (message.get_srcSystem(), message.get_srcComponent())
         if _is_autopilots_heartbeat(message):
             self._heartbeats_s[system] = self._now
@@ -141,8 +155,20 @@ def _is_autopilots_heartbeat(message: Any) -> bool:
     return message.autopilot != MAV.MAV_AUTOPILOT_INVALID and message.type != MAV.MAV_TYPE_GCS
 
 
-def _new_codec() -> Any:
-    """pymavlink's encoder and parser, set to pass over bytes that are no message."""
-    codec = MAV.MAVLink(None, OUR_SYSTEM_ID, MAV.MAV_COMP_ID_ONBOARD_COMPUTER)
-    codec.robust_parsing = True
-    return codec
+class _Codec(ardupilotmega.MAVLink):
+    """pymavlink's encoder and parser, which passes over bytes that are no message.
+
+    It decodes only `USED_MESSAGES`, because PX4 streams hundreds of others each second.
+    """
+
+    def __init__(self) -> None:
+        super().__init__(None, OUR_SYSTEM_ID, MAV.MAV_COMP_ID_ONBOARD_COMPUTER)
+        self.robust_parsing = True
+
+    def decode(self, frame: bytearray) -> Any:
+        """The message in a whole frame, or a `MAVLink_unknown` that holds the frame."""
+        is_mavlink_2 = frame[0] == MAV.PROTOCOL_MARKER_V2
+        message_id = int.from_bytes(frame[7:10], "little") if is_mavlink_2 else frame[5]
+        if message_id in _USED_IDS:
+            return super().decode(frame)
+        return MAV.MAVLink_unknown(message_id, frame)

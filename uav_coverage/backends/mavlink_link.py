@@ -35,7 +35,7 @@ STREAM_TIMEOUT_S = 2.0
 STREAM_RENEWAL_S = 5.0
 """The time between requests for the streams while none of them has timed out."""
 LONGEST_GAP_S = 1.0
-"""A longer time is a gap, even if the autopilot would wait longer for a setpoint."""
+"""A longer time between two reads is a gap, however long the autopilot waits for a setpoint."""
 QUESTION = MAV.MAV_CMD_GET_MESSAGE_INTERVAL
 """It changes nothing, and is sent only after a gap, so that its answer is a new one."""
 QUESTION_PERIOD_S = 0.3
@@ -57,7 +57,7 @@ class Link:
         """The newest `PARAM_VALUE` of each name."""
         self.reasons = Reasons()
         self.gap_s = LONGEST_GAP_S
-        """After this long without reading, or without hearing, the link is no longer current."""
+        """After this long without a setpoint or without a message, it is no longer current."""
         self.setpoint_timeout_s = LONGEST_GAP_S
         """The autopilot's failsafe begins this long after the last setpoint."""
         self.clock: Callable[[], float] = lambda: pace * time.monotonic()
@@ -71,14 +71,17 @@ class Link:
         self._heard_s: dict[str, float] = {}
         self._last_heard_s = -math.inf
         self._last_done_s: dict[object, float] = {}
-        self._last_setpoint_s = -math.inf
+        self._last_setpoint_s = self._last_setpoint_at = -math.inf
+        """The `now` and the `clock` of the last setpoint."""
         self._has_asked = self._has_answer = False
 
     def read(self, now: float) -> None:
         """Take in the messages that have arrived, and send the requests that are due."""
-        self._now = now
         self._read_before_at, self._read_at = self._read_at, self.clock()
-        if max(self._read_at - self._read_before_at, now - self._last_heard_s) > self.gap_s:
+        unread_s = max(self._read_at - self._read_before_at, now - self._now)
+        silence_s = now - self._last_heard_s if self._last_heard_s < self._now else 0.0
+        self._now = now
+        if unread_s > max(LONGEST_GAP_S, self.gap_s) or silence_s > self.gap_s:
             self._become_stale()
         for message in self.connection.receive(now):
             self._store(message)
@@ -124,8 +127,9 @@ class Link:
             self._send_command(MAV.MAV_CMD_REQUEST_MESSAGE, MAV.MAVLINK_MSG_ID_HEARTBEAT)
 
     def _may_command(self) -> bool:
-        """Whether the link is current, and no gap has come between the last step and now."""
-        if self.is_current and self.clock() - self._read_before_at > self.gap_s:
+        """Whether the link is current, and no gap has come since the last step's setpoint."""
+        last_step_at = max(self._last_setpoint_at, self._read_before_at)
+        if self.is_current and self.clock() - last_step_at > self.gap_s:
             self._become_stale()
         return self.is_current
 
@@ -204,7 +208,7 @@ class Link:
             yaw_rate=0,
         )
         self.connection.send(setpoint)
-        self._last_setpoint_s = self._now
+        self._last_setpoint_s, self._last_setpoint_at = self._now, self.clock()
         return True
 
     def _send_heartbeat(self) -> None:

@@ -1,4 +1,4 @@
-"""After a mission of real vehicles has ended: who is awaited, how long, and how all came down."""
+"""The end of a mission of real vehicles: who is awaited, for how long, and how all came down."""
 
 from __future__ import annotations
 
@@ -16,6 +16,7 @@ OUT_OF_SERVICE_WAIT_S = 30.0
 """Once only vehicles that we no longer fly are in the air, the run waits this long for them."""
 MOST_NAMES = 8
 SILENT = "it is not heard from"
+NOBODY_IN_SERVICE = "no vehicle was left in service"
 
 
 class Homecoming:
@@ -29,9 +30,21 @@ class Homecoming:
         self._homes = homes
         self.troubles: dict[int, str] = {}
         """Why each vehicle that its airframe reports to be out of service is, by its number."""
+        self._last_in_service_s = 0.0
         self._limit_s = math.inf
         self._last_flown_s = 0.0
         """When a vehicle that may still come home by itself was last in the air."""
+
+    def is_nobody_in_service(self, time_s: float, for_s: float) -> bool:
+        """Whether all vehicles with homes have been heard, but out of service, for this long.
+
+        The controller hears no role then, and cannot tell that from being cut off itself.
+        """
+        for vehicle in self._homes:
+            is_heard = time_s - self._tracker.last_heard_s(vehicle) < for_s
+            if vehicle not in self.troubles or not is_heard:
+                self._last_in_service_s = time_s
+        return bool(self._homes) and time_s > self._last_in_service_s + for_s
 
     def allow_until(self, time_s: float, limit_s: float) -> None:
         """At this time, give all vehicles until `limit_s` to land."""

@@ -27,7 +27,7 @@ from uav_coverage.nodes.stepping.stepped_node import NOT_STARTED
 from uav_coverage.scenario.backend import GAZEBO
 from uav_coverage.sim.beacon_tracker import BeaconTracker
 from uav_coverage.sim.duration import return_limit_s, steps_per_snapshot
-from uav_coverage.sim.homecoming import Homecoming
+from uav_coverage.sim.homecoming import NOBODY_IN_SERVICE, Homecoming
 from uav_coverage.sim.receivers import Receivers
 from uav_coverage.sim.termination import Termination
 
@@ -294,6 +294,9 @@ class RealtimeLeader:
         """Put the mission's ending into the step if it has come, and return whether it has."""
         beacons = self._tracker.beacons_for_termination(self._homecoming.troubles)
         ending = self._termination.ending(time_s, self._tracker.position, beacons)
+        timeout_s = self._node.mission.control_link.timeout_s
+        if ending is None and self._homecoming.is_nobody_in_service(time_s, timeout_s):
+            ending = NOBODY_IN_SERVICE
         if ending is None:
             return False
         self._announcer.step.ending = ending
