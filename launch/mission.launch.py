@@ -215,7 +215,8 @@ class LaunchedMission:
 
     def _go_on_or_end(self, process: Process, status: int) -> list[Action]:
         if process.name != "rviz2" and others_fly_on(self._scenario, process, status):
-            return [LogInfo(msg=flying_on_notice(process))]
+            has_left_with_the_run = status == 0 and RECORDER not in self._running
+            return [] if has_left_with_the_run else [LogInfo(msg=flying_on_notice(process))]
         self._is_ending = True
         return [_stop(action) for action in self._running.values()]
 

@@ -34,7 +34,7 @@ def airframe_at(name, address):
     listed = [{"vehicle": name, "address": address}]
     scenario = load_scenario("field", {"backend.kind": "mavlink", "backend.autopilots": listed})
     platform = MavlinkPlatform(scenario, name, None, may_arm=True)
-    platform.link.clock = lambda: 0
+    platform.link.gaps.clock = lambda: 0
     platform.set_home(platform.pad)
     return Airframe(platform)
 

@@ -1,7 +1,7 @@
 """What the checks on the ground find on a MAVLink vehicle, and what they advise."""
 
 import pytest
-from mavlink_bench import KINDS, UP, Bench
+from mavlink_bench import KINDS, UP, Bench, bench_in_flight
 from mock_autopilot import BAD_COMPASS_EVENT, MAV
 
 from uav_coverage.backends.mavlink import Phase
@@ -63,6 +63,18 @@ def test_parameters_that_it_does_not_give_are_said_to_be_unchecked():
     assert not finding.is_blocking
 
 
+def test_a_timeout_that_is_no_number_is_unchecked():
+    bench = Bench("ardupilot", parameters={"GUID_TIMEOUT": float("nan"), "FS_GCS_ENABLE": 0})
+    assert "does not give GUID_TIMEOUT" in bench.platform.preflight().findings[0].problem
+
+
+def test_arducopters_checks_count_after_a_flight_too():
+    bench = bench_in_flight("ardupilot")
+    bench.mock.passes_checks = False
+    bench.run(70, UP, wants_flight=False)
+    assert bench.platform.trouble.startswith("its pre-arm checks fail")
+
+
 def test_all_that_is_wrong_is_listed_at_once():
     settings = {"energy.endurance_s": 1500}
     bench = Bench("px4", False, "patrol", parameters=STOCK["px4"], settings=settings)
@@ -111,8 +123,7 @@ def test_two_autopilots_on_one_link_are_refused_without_a_system_id():
 
 def test_a_link_that_works_only_one_way_is_named():
     bench = Bench("ardupilot")
-    bench.mock.link.recv_msg = lambda: None
-    bench.clock_s += 2
+    bench.mock.is_deaf = True
     bench.run(18)
     assert bench.platform.trouble == "it does not answer us"
 

@@ -59,10 +59,11 @@ class Fleet:
     def closest_m(self):
         return min(pdist(positions).min() for positions in self.truth)
 
-    def wait_for_abss_at_speed(self):
+    def wait_for_abss_at_speed(self, process):
         """Return once two ABSs fly at over 6 m/s, which they do on their way out."""
 
         def fast_count():
+            assert process.poll() is None, self.log("run")
             if len(self.truth) < MOMENTS_A_SECOND:
                 return 0
             moved_m = (self.truth[-1] - self.truth[-MOMENTS_A_SECOND // 2])[1:, :2]
@@ -168,7 +169,7 @@ def kill(pids):
 )
 def test_vehicles_keep_apart_when_our_processes_fail(flown_by, fault, victims, words, tmp_path):
     with fleet_of(tmp_path, flown_by, pace=1) as fleet, fleet.run("run", "--arm") as process:
-        fleet.wait_for_abss_at_speed()
+        fleet.wait_for_abss_at_speed(process)
         pids = node_processes(process.pid)
         fault([pids[name] for name in victims])
         status = process.wait(RUN_S)

@@ -35,17 +35,19 @@ class Bench:
         listed = [{"vehicle": "abs_1", "address": f"tcp:127.0.0.1:{self.mock.port}"}]
         self._scenario = load_scenario("field", {**settings, "backend.autopilots": listed})
         self.clock_s = 0
-        """The platform's real time. It stands still, so that a busy machine is no pause of ours."""
+        """The platform's real time. It is the mock's, so a busy machine is no pause of ours."""
         self._connect(may_arm)
 
-    def restart(self, may_arm=True):
+    def restart(self, may_arm=True, with_note=False):
         """Replace the platform with a new one, as if our process had been started again."""
         self.mock.hang_up()
-        self._connect(may_arm)
+        self._connect(may_arm, self.platform.note_for_restart() if with_note else "")
 
-    def _connect(self, may_arm):
+    def _connect(self, may_arm, note=""):
         self.platform = MavlinkPlatform(self._scenario, "abs_1", None, may_arm)
-        self.platform.link.clock = lambda: self.clock_s
+        started_s = self.clock_s
+        self.platform.link.gaps.clock = lambda: self.clock_s - started_s
+        self.platform.take_note_from_before_restart(note)
         if self._has_home:
             self.platform.set_home(self.platform.pad)
         self.airframe = Airframe(self.platform)
@@ -65,6 +67,7 @@ class Bench:
         """Step the autopilot alone."""
         for _ in range(round(20 * seconds)):
             self.mock.advance(0.05)
+            self.clock_s += 0.05
 
     def requests(self):
         """What the autopilot was asked, without immediate repeats."""

@@ -88,6 +88,7 @@ class MockAutopilot:
         """While this is true, it neither hears nor sends anything."""
         self.is_mute = False
         """While this is true, it hears, but what it sends is lost, as to a full buffer."""
+        self.is_deaf = False
         self.log = []
         """What it was asked to do, in order: `setpoint`, `arm`, `take off` or a mode's name."""
         self.wanted_velocity = np.zeros(3)
@@ -137,7 +138,7 @@ class MockAutopilot:
         """Obey what has arrived, fly for this long, and send the messages that are due."""
         self._now += step_s
         while message := self.link.recv_msg():
-            if not self.is_cut_off:
+            if not (self.is_cut_off or self.is_deaf):
                 self._receive(message)
         self._move(step_s)
         for message_id, period_s in self._stream_periods_s.items():
@@ -202,6 +203,8 @@ class MockAutopilot:
         """Carry out a `COMMAND_LONG`, and return whether it was accepted."""
         command = message.command
         if command == MAV.MAV_CMD_SET_MESSAGE_INTERVAL:
+            if self.is_px4 and message.param1 == MAV.MAVLINK_MSG_ID_HEARTBEAT:
+                return False
             self._stream_periods_s[int(message.param1)] = message.param2 / 1e6
             return True
         if command == MAV.MAV_CMD_REQUEST_MESSAGE:

@@ -61,18 +61,20 @@ class Airframe:
     def tick(self, steps: int = 1) -> None:
         """Begin a control step, `steps` after the last one, and read the vehicle's state.
 
-        If the last step brought no setpoint, the vehicle is then told to brake.
+        If the last step brought no setpoint, the vehicle is first told to brake. After a long gap
+        that comes last instead, since the vehicle may no longer be ours.
         """
-        self._now += steps * self._step_s
         if self._wants_flight and self.in_service:
             self.missed_steps.note(steps, was_last_answered=self._was_driven_this_step)
         else:
             self.missed_steps.reset()
+        self._steps_behind += steps - 1
+        if (steps - 1) * self._step_s <= self.missed_steps.silence_s:
+            self._brake_if_unanswered()
+        self._now += steps * self._step_s
         sensed = self.platform.sense(self._now)
         self.sensed = sensed if sensed and _is_finite(sensed) else None
-        self._steps_behind += steps - 1
-        if not self._was_driven_this_step and self._wants_flight is not None:
-            self.drive(self._braking_thrust(), self._wants_flight)
+        self._brake_if_unanswered()
         self._steps_behind += 1
         self._was_driven_this_step = False
 
@@ -123,6 +125,10 @@ class Airframe:
             row[beacon.STATE] = beacon.FLYING
             row[beacon.URGENCY] = OVERRULING_URGENCY
         return row
+
+    def _brake_if_unanswered(self) -> None:
+        if not self._was_driven_this_step and self._wants_flight is not None:
+            self.drive(self._braking_thrust(), self._wants_flight)
 
     def _braking_thrust(self) -> Floats:
         """The (3,) thrust that slows the model down, allowing for its drag and its lag."""

@@ -20,6 +20,8 @@ import numpy as np
 from uav_coverage.arrays import Floats
 from uav_coverage.backends.mavlink_connection import Connection
 from uav_coverage.backends.mavlink_copter import Copter
+from uav_coverage.backends.mavlink_failsafes import LEAST_TIMEOUT_STEPS
+from uav_coverage.backends.mavlink_gaps import GapWatch
 from uav_coverage.backends.mavlink_link import REPEAT_S, Link
 from uav_coverage.backends.mavlink_preflight import PreflightChecks
 from uav_coverage.backends.platform import NEEDS_ARM, READY_BUT_UNARMED, Platform, Sensed
@@ -45,6 +47,7 @@ HANDS_OFF_S = 20.0
 
 ARMED_BY_ANOTHER = "someone else has armed it"
 LAND_AND_RESTART = "land and disarm it, and start the run again"
+IN_FLIGHT = "in flight"
 _ZERO = np.zeros(3)
 
 
@@ -83,7 +86,8 @@ class MavlinkPlatform(Platform):
         self._frame = LocalFrame(*scenario.area.origin_deg)
         backend, pace = scenario.backend, scenario.sim.pace or 1
         addresses = addresses_to_try(dict(backend.autopilots).get(name), self.vehicle_number)
-        self.link = Link(Connection(addresses), pace, backend.ground_station)
+        gaps = GapWatch(pace, least_gap_s=LEAST_TIMEOUT_STEPS * scenario.step_s)
+        self.link = Link(Connection(addresses), gaps, backend.ground_station)
         self._copter = Copter(self.link, self._frame)
         self._checks = PreflightChecks(self.mission, self.link, self._copter, self._frame, may_arm)
         self._findings = [Finding("connecting", "wait")]
@@ -97,6 +101,7 @@ class MavlinkPlatform(Platform):
         self._was_seen_standing = False
         self._awaits_battery = False
         self._hands_off_until_s = 0.0
+        self._was_flying_before_restart = False
 
     # The four calls of a platform
 
@@ -104,7 +109,7 @@ class MavlinkPlatform(Platform):
         """Read the link, bring `phase` and `trouble` up to date, and return the vehicle's state."""
         self.link.read(now)
         copter = self._copter
-        fault = copter.telemetry_fault(now, self.scenario.link.timeout_s)
+        fault = copter.telemetry_fault(self.scenario.link.timeout_s)
         sensed = None if fault else copter.take_fix()
         if copter.is_known_copter and self.link.is_current:
             self._checks.failsafes.update(now)
@@ -122,7 +127,8 @@ class MavlinkPlatform(Platform):
 
     def fly(self, now: float, velocity: Floats, acceleration: Floats) -> bool:
         """Pass the setpoint on if the vehicle is flying, or else work towards a take-off."""
-        if self.phase is Phase.ON_GROUND and not self.trouble and not self._awaits_battery:
+        is_ready = self.phase is Phase.ON_GROUND and not self.trouble and not self._awaits_battery
+        if is_ready and self.link.gaps.may_command():
             self._enter(Phase.TAKING_OFF, now)
             self._sortie = _Sortie()
             self.link.reasons.forget()
@@ -161,6 +167,18 @@ class MavlinkPlatform(Platform):
             link = f"{self._copter.autopilot.name} at {link}"
         return Preflight(self.name, link, self._copter.charge, self._findings)
 
+    def note_for_restart(self) -> str:
+        """Why it has been given up, or `IN_FLIGHT`, or else an empty string."""
+        if self.phase is Phase.RELINQUISHED:
+            return self.trouble
+        return IN_FLIGHT if self.phase is Phase.FLYING or self._was_flying_before_restart else ""
+
+    def take_note_from_before_restart(self, note: str) -> None:
+        """Leave alone a vehicle that was given up, or that has been taken out of its flight."""
+        self._was_flying_before_restart = note == IN_FLIGHT
+        if note and note != IN_FLIGHT:
+            self._relinquish(note)
+
     def _enter(self, phase: Phase, now: float) -> None:
         self.phase = phase
         self._phase_began_s = now
@@ -186,6 +204,11 @@ class MavlinkPlatform(Platform):
             self._update_readiness(now, findings, sensed)
         elif not self.link.is_current:
             return  # after a gap it stays as it was, until its state is known again
+        elif self._was_flying_before_restart and not (
+            copter.is_armed and copter.is_in_setpoint_mode
+        ):
+            state = f"in {copter.mode_name}" if copter.is_armed else "disarmed"
+            self._relinquish(f"it was in flight when our process ended, and is now {state}")
         elif copter.is_armed:
             self._take_over_or_relinquish(now)
         else:
@@ -248,7 +271,8 @@ class MavlinkPlatform(Platform):
         if self._was_ever_ready:
             self._relinquish(ARMED_BY_ANOTHER)
             return
-        if not self.may_arm or copter.is_on_ground or copter.is_in_land_mode:
+        is_landing_as_told = copter.is_in_land_mode and not copter.is_in_failsafe
+        if not self.may_arm or copter.is_on_ground or is_landing_as_told:
             # It is checked once it has disarmed, but someone may then be on their way to it.
             self._hands_off_until_s = now + HANDS_OFF_S
             self._update_readiness(
@@ -264,6 +288,7 @@ class MavlinkPlatform(Platform):
         elif math.dist(home_m, self.pad[:2]) <= self._checks.pad_tolerance_m:
             self.phase = Phase.FLYING
             self._sortie.was_in_our_mode = True
+            self._was_flying_before_restart = False
             self._findings = []
         elif self.has_home:
             self._relinquish("it is in the air, and did not start from its home")
@@ -278,14 +303,18 @@ class MavlinkPlatform(Platform):
         copter = self._copter
         sortie = self._sortie
         is_landing = self.phase is Phase.LANDING
+        is_unarmed_take_off = self.phase is Phase.TAKING_OFF and not sortie.asked_to_arm
         if is_landing and not copter.is_armed:
             # A take-off that was called off may still arm it.
             if now > self._phase_began_s + ARMING_DELAY_S:
                 self.phase = Phase.ON_GROUND
+                self.link.gaps.end_setpoints()
                 self._awaits_battery = self._checks.needs_battery
+        elif is_unarmed_take_off and not self.link.is_current:
+            self.phase = Phase.ON_GROUND  # after a gap, it is checked again
         elif not copter.is_armed and (sortie.was_armed or self.phase is Phase.FLYING):
             self._relinquish(self._with_complaint("its motors have stopped"))
-        elif self.phase is Phase.TAKING_OFF and copter.is_armed and not sortie.asked_to_arm:
+        elif is_unarmed_take_off and copter.is_armed:
             self._relinquish(ARMED_BY_ANOTHER)
         elif copter.is_in_setpoint_mode or (is_landing and copter.is_in_land_mode):
             sortie.was_in_our_mode = True

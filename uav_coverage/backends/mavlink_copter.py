@@ -21,6 +21,8 @@ from uav_coverage.sim.preflight import Finding
 
 FIX_TIMEOUT_S = 0.5
 """A position that is older than this is no fix."""
+MODE_KNOWN_S = 0.25
+"""Its mode is changed only on a heartbeat that is no older than this."""
 CHECKS_PERIOD_S = 3.0
 """The autopilot is asked this often why its pre-arm checks fail."""
 WAIT_FOR_POSITION = "wait: an autopilot needs about 40 s after it starts, and a view of the sky"
@@ -59,7 +61,7 @@ class Copter:
         """The origin that the autopilot last reported, from which `_to_degrees` counts."""
         self._to_degrees: Unprojection
 
-    def telemetry_fault(self, now: float, timeout_s: float) -> Finding | None:
+    def telemetry_fault(self, timeout_s: float) -> Finding | None:
         """Why the link does not bring all that is needed from a copter, or None if it does."""
         link, connection = self._link, self._link.connection
         if link.age_s("HEARTBEAT") > timeout_s:
@@ -70,7 +72,7 @@ class Copter:
         if not self.is_known_copter:
             problem = f"{connection.address} is no copter under ArduPilot or PX4"
             return Finding(problem, "check its address in backend.autopilots")
-        if link.stale_since_s is not None and now > link.stale_since_s + timeout_s:
+        if link.unanswered_s > timeout_s:
             remedy = "check that its link works both ways, and that it takes unsigned commands"
             return Finding("it does not answer us", remedy)
         for message_type in (*STREAM_RATES_HZ, *_POSITION_MESSAGES):
@@ -144,7 +146,7 @@ class Copter:
     def parameter(self, name: str) -> float | None:
         """The value that it has last given for a parameter, or None if it has given none."""
         message = self._link.parameters.get(name)
-        if message is None:
+        if message is None or not math.isfinite(message.param_value):
             return None
         if self.autopilot is PX4 and message.param_type == MAV.MAV_PARAM_TYPE_INT32:
             # PX4 puts the integer's bytes into the float field, where ArduPilot converts it.
@@ -207,7 +209,9 @@ class Copter:
     # Its commands. Each is sent at most once a second, so call it until its effect shows.
 
     def request_mode(self, mode: Mode) -> None:
-        """Ask it to switch to this mode."""
+        """Ask it to switch to this mode, unless a pilot may have chosen another one unseen."""
+        if self._link.age_s("HEARTBEAT") > MODE_KNOWN_S:
+            return
         flags = MAV.MAV_MODE_FLAG_CUSTOM_MODE_ENABLED
         self._link.repeat_command(MAV.MAV_CMD_DO_SET_MODE, flags, mode.main, mode.sub)
 

@@ -10,7 +10,7 @@ import math
 
 from uav_coverage.backends.autopilots import Failsafe
 from uav_coverage.backends.mavlink_copter import Copter
-from uav_coverage.backends.mavlink_link import LONGEST_GAP_S, Link
+from uav_coverage.backends.mavlink_link import Link
 from uav_coverage.scenario.backend import REFUSE
 from uav_coverage.scenario.settings import Scenario
 from uav_coverage.sim.preflight import Finding
@@ -22,12 +22,10 @@ PATIENCE_S = 3.0
 """An autopilot that has not given a parameter in this time is judged without it."""
 LEAST_TIMEOUT_STEPS = 3
 """With a timeout of fewer control steps, one late setpoint would stop the vehicle."""
-LATENCY_S = 0.05
-"""A setpoint may take this long to reach the autopilot."""
 
 
 class FailsafeParameters:
-    """The parameters of the copter behind `link`. Call `update` while it is on the ground."""
+    """The parameters of the copter behind `link`. Call `update` in every step."""
 
     def __init__(self, link: Link, copter: Copter, scenario: Scenario) -> None:
         self._link = link
@@ -41,10 +39,9 @@ class FailsafeParameters:
         # The safety filter leaves room to fly on for the lag, and the margin is spare.
         spare_s = vehicle.lag_s + scenario.flight.margin_m / vehicle.speed_mps
         self._most_timeout_s = max(round(spare_s, 1), self._least_timeout_s)
-        link.gap_s = max(LONGEST_GAP_S, self._least_timeout_s)
 
     def update(self, now: float) -> None:
-        """Ask for the parameters that are due, and tell the link how long a gap may be."""
+        """Ask for the parameters that are due, and tell the link the autopilot's timeout."""
         self._now = now
         self._first_asked_s = min(self._first_asked_s, now)
         for name in self._names():
@@ -53,8 +50,7 @@ class FailsafeParameters:
             self._link.request_parameter(name, RETRY_S if is_urgent else RENEWAL_S)
         timeout_s = self._copter.parameter(self._copter.autopilot.timeout_parameter)
         if timeout_s is not None:
-            self._link.setpoint_timeout_s = timeout_s
-            self._link.gap_s = max(min(timeout_s, LONGEST_GAP_S), self._least_timeout_s) - LATENCY_S
+            self._link.gaps.setpoint_timeout_s = timeout_s
 
     def findings(self) -> list[Finding]:
         """What is wrong with the parameters, or that they are not known."""

@@ -1,20 +1,13 @@
-"""The newest state of one autopilot, and the commands and setpoints that may be sent to it.
-
-After a gap, as when our process was paused or the radio was out, what waits in the buffers is old,
-and the messages that told of a failsafe may have been lost. PX4 would leave that failsafe at our
-next setpoint. So the link then sends no setpoint or command until it is *current* again: it asks
-the autopilot a question, and has received a heartbeat after the answer.
-"""
+"""The newest state of one autopilot, and the commands and setpoints that may be sent to it."""
 
 from __future__ import annotations
 
 import math
-import time
-from collections.abc import Callable
 from typing import Any
 
 from uav_coverage.arrays import Floats
 from uav_coverage.backends.mavlink_connection import MAV, Connection
+from uav_coverage.backends.mavlink_gaps import GapWatch
 from uav_coverage.backends.mavlink_reasons import EVENT, Reasons
 from uav_coverage.geo.rotations import enu_to_ned
 
@@ -24,70 +17,64 @@ COMMAND_PARAMETER_COUNT = 7
 REPEAT_S = 1.0
 """The period of our heartbeats, and of commands that are repeated."""
 STREAM_RATES_HZ = {
-    "HEARTBEAT": 5,
     "LOCAL_POSITION_NED": 30,
     "ATTITUDE_QUATERNION": 5,
     "EXTENDED_SYS_STATE": 5,
     "SYS_STATUS": 1,
 }
-"""The messages that the autopilot is asked to stream."""
+"""The messages that the autopilot is asked to stream.
+
+PX4 refuses to stream its heartbeat faster than once a second, so one is requested in each step.
+"""
 STREAM_TIMEOUT_S = 2.0
 STREAM_RENEWAL_S = 5.0
 """The time between requests for the streams while none of them has timed out."""
-LONGEST_GAP_S = 1.0
-"""A longer time between two reads is a gap, however long the autopilot waits for a setpoint."""
 QUESTION = MAV.MAV_CMD_GET_MESSAGE_INTERVAL
 """It changes nothing, and is sent only after a gap, so that its answer is a new one."""
-QUESTION_PERIOD_S = 0.3
-UNCERTAIN_S = (-0.3, 0.5)
-"""So long before and after the setpoint timeout, a heartbeat may not show the failsafe yet."""
+POLL_PERIOD_S = 0.09
+"""The least time between two requests for a heartbeat, and between two questions."""
 
 
 class Link:
     """Keeps the newest message of each type that a connection brings. Call `read` in every step.
 
-    Times are the mission's, which runs `pace` times as fast as real time.
+    It sends setpoints and commands only while `gaps` allows it. Times are the mission's.
     """
 
-    def __init__(self, connection: Connection, pace: float, is_ground_station: bool) -> None:
+    def __init__(self, connection: Connection, gaps: GapWatch, is_ground_station: bool) -> None:
         self.connection = connection
+        self.gaps = gaps
         self.latest: dict[str, Any] = {}
         """The newest message of each type, such as `HEARTBEAT`, however old it is."""
         self.parameters: dict[str, Any] = {}
         """The newest `PARAM_VALUE` of each name."""
         self.reasons = Reasons()
-        self.gap_s = LONGEST_GAP_S
-        """After this long without a setpoint or without a message, it is no longer current."""
-        self.setpoint_timeout_s = LONGEST_GAP_S
-        """The autopilot's failsafe begins this long after the last setpoint."""
-        self.clock: Callable[[], float] = lambda: pace * time.monotonic()
-        """It shows a pause within a step, which the `now` of `read` cannot."""
-        self.stale_since_s: float | None = 0.0
-        """Since when it has not been current, or None while it is."""
+        self.unanswered_s = 0.0
+        """For how long the autopilot has been heard, but has not answered the question."""
         self._our_type = MAV.MAV_TYPE_GCS if is_ground_station else MAV.MAV_TYPE_ONBOARD_CONTROLLER
         self._now = 0.0
-        self._read_at = self._read_before_at = -math.inf
-        """The `clock` at the last read, and at the one before it."""
         self._heard_s: dict[str, float] = {}
-        self._last_heard_s = -math.inf
         self._last_done_s: dict[object, float] = {}
-        self._last_setpoint_s = self._last_setpoint_at = -math.inf
-        """The `now` and the `clock` of the last setpoint."""
-        self._has_asked = self._has_answer = False
 
     def read(self, now: float) -> None:
         """Take in the messages that have arrived, and send the requests that are due."""
-        self._read_before_at, self._read_at = self._read_at, self.clock()
-        unread_s = max(self._read_at - self._read_before_at, now - self._now)
-        silence_s = now - self._last_heard_s if self._last_heard_s < self._now else 0.0
-        self._now = now
-        if unread_s > max(LONGEST_GAP_S, self.gap_s) or silence_s > self.gap_s:
-            self._become_stale()
-        for message in self.connection.receive(now):
+        step_s, self._now = now - self._now, now
+        self.gaps.note_read(now)
+        messages = self.connection.receive(now)
+        for message in messages:
             self._store(message)
+        self.gaps.check_answers()
+        if self.is_current or self.age_s("HEARTBEAT") > STREAM_TIMEOUT_S:
+            self.unanswered_s = 0.0
+        else:
+            self.unanswered_s += min(step_s, REPEAT_S)
         self._send_heartbeat()
         self._request_telemetry()
-        self._ask_if_stale()
+        if messages and self._take_turn("poll", POLL_PERIOD_S):
+            if self.gaps.needs_question:
+                self.gaps.note_question()
+                self._send_command(QUESTION, MAV.MAVLINK_MSG_ID_HEARTBEAT)
+            self._send_command(MAV.MAV_CMD_REQUEST_MESSAGE, MAV.MAVLINK_MSG_ID_HEARTBEAT)
 
     def _take_turn(self, action: object, period_s: float = REPEAT_S) -> bool:
         """Return whether an action that repeats is due. If it is, count it as done now."""
@@ -96,44 +83,12 @@ class Link:
         self._last_done_s[action] = self._now
         return True
 
-    # After a gap
+    # Receiving
 
     @property
     def is_current(self) -> bool:
         """Whether `latest` is known to be from after the last gap."""
-        return self.stale_since_s is None
-
-    def _become_stale(self) -> None:
-        if self.is_current:
-            self.stale_since_s = self._now
-        self._has_asked = self._has_answer = False
-        self._last_done_s.pop(QUESTION, None)
-
-    def _become_current(self) -> None:
-        """End the gap, unless the failsafe is just about due. Then the question is asked again."""
-        overdue_s = self._now - self._last_setpoint_s - self.setpoint_timeout_s
-        if UNCERTAIN_S[0] < overdue_s < UNCERTAIN_S[1]:
-            self._become_stale()
-        else:
-            self.stale_since_s = None
-            self._read_before_at = self._read_at
-
-    def _ask_if_stale(self) -> None:
-        if self.is_current or self._has_answer:
-            return
-        if self._last_heard_s == self._now and self._take_turn(QUESTION, QUESTION_PERIOD_S):
-            self._has_asked = True
-            self._send_command(QUESTION, MAV.MAVLINK_MSG_ID_HEARTBEAT)
-            self._send_command(MAV.MAV_CMD_REQUEST_MESSAGE, MAV.MAVLINK_MSG_ID_HEARTBEAT)
-
-    def _may_command(self) -> bool:
-        """Whether the link is current, and no gap has come since the last step's setpoint."""
-        last_step_at = max(self._last_setpoint_at, self._read_before_at)
-        if self.is_current and self.clock() - last_step_at > self.gap_s:
-            self._become_stale()
-        return self.is_current
-
-    # Receiving
+        return self.gaps.is_current
 
     @property
     def complaint(self) -> str | None:
@@ -161,17 +116,17 @@ class Link:
             self.parameters[message.param_id] = message
         elif key == "COMMAND_ACK":
             key = _answer_key(message.command)
-            self._has_answer |= self._has_asked and message.command == QUESTION
-        elif key == "HEARTBEAT" and self._has_answer and not self.is_current:
-            self._become_current()
+            self.gaps.note_answer(is_to_question=message.command == QUESTION)
+        elif key == "HEARTBEAT":
+            self.gaps.note_heartbeat()
         self.latest[key] = message
-        self._heard_s[key] = self._last_heard_s = self._now
+        self._heard_s[key] = self._now
 
     # Sending
 
     def repeat_command(self, command: int, *parameters: float, period_s: float = REPEAT_S) -> None:
         """Send a `MAV_CMD`, at most once in a period. Keep calling until its effect shows."""
-        if self._may_command() and self._take_turn((command, *parameters), period_s):
+        if self.gaps.may_command() and self._take_turn((command, *parameters), period_s):
             self._send_command(command, *parameters)
 
     def request_parameter(self, name: str, period_s: float) -> None:
@@ -184,7 +139,7 @@ class Link:
 
     def send_setpoint(self, velocity: Floats, acceleration: Floats) -> bool:
         """Send a (3,) velocity and acceleration of the map frame; return whether it may be sent."""
-        if self.connection.target is None or not self._may_command():
+        if self.connection.target is None or not self.gaps.may_command():
             return False
         system, component = self.connection.target
         vx, vy, vz = enu_to_ned(velocity)
@@ -208,7 +163,7 @@ class Link:
             yaw_rate=0,
         )
         self.connection.send(setpoint)
-        self._last_setpoint_s, self._last_setpoint_at = self._now, self.clock()
+        self.gaps.note_setpoint()
         return True
 
     def _send_heartbeat(self) -> None:

@@ -81,11 +81,10 @@ class PreflightChecks:
         copter = self._copter
         if copter.passes_prearm_checks:
             return None
-        is_as_after_a_flight = copter.is_in_setpoint_mode or copter.is_in_land_mode
-        if is_as_after_a_flight and has_flown:
-            return None
         hold_mode = copter.autopilot.hold_mode
-        if is_as_after_a_flight and hold_mode is not None:
+        if hold_mode is not None and (copter.is_in_setpoint_mode or copter.is_in_land_mode):
+            if has_flown:
+                return None
             if self._may_arm:
                 copter.request_mode(hold_mode)
             return Finding(

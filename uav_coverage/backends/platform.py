@@ -91,6 +91,13 @@ class Platform(ABC):
         findings = [Finding(problem, remedy="")] if problem else []
         return Preflight(self.name, self.scenario.backend.kind, findings=findings)
 
+    def note_for_restart(self) -> str:
+        """What a process that replaces this one has to know, or nothing. It is not public API."""
+        return ""
+
+    def take_note_from_before_restart(self, note: str) -> None:  # noqa: B027
+        """Take the last `note_for_restart` of the process that this one replaces."""
+
     def standing_place(self, sensed: Sensed | None) -> Floats | None:
         """The (3,) point that should become its home, given its last state; None if unknown.
 

@@ -157,7 +157,8 @@ def _supervise(
             is_any_needed = any(other.name != VISUALISER for other in running)
             if not (others_fly_on(scenario, process, status) and is_any_needed):
                 return process.name
-            log.warning("%s", flying_on_notice(process))
+            if status != 0 or any(other.name == RECORDER for other in running):
+                log.warning("%s", flying_on_notice(process))  # otherwise it has left with the run
     return None
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import time
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -51,6 +52,12 @@ class AirframeNode(MissionNode):
         may_arm = self.declare("arm", False, "Whether it may start real motors.")
         platform = platform_class(self.scenario)(self.scenario, vehicle_name, self, may_arm)
         self._airframe = Airframe(platform)
+        self._note_file = setup.pulse.with_name(f"{vehicle_name}.note") if setup.pulse else None
+        """Where the platform leaves word for a process that is started in this one's place."""
+        self._note = ""
+        if self._note_file and self._note_file.exists():
+            self._note = self._note_file.read_text(encoding="utf-8")
+            platform.take_note_from_before_restart(self._note)
         self._odometry = Odometry(header=map_header(0))
         self._setpoint = msg.Setpoint()
         self._beacon = msg.Beacons()
@@ -120,6 +127,7 @@ class AirframeNode(MissionNode):
     def sense(self, elapsed_steps: int) -> None:
         """Read the platform, this many control steps after the last time, and warn of trouble."""
         self._airframe.tick(elapsed_steps)
+        self._keep_note()
         self._has_had_fix |= self.has_fix
         self._skipped_steps += elapsed_steps - 1
         trouble = self.trouble if self._time_ns >= 0 else self.platform.trouble
@@ -165,13 +173,20 @@ class AirframeNode(MissionNode):
         """Let go of the platform, which leaves a vehicle in the air hovering."""
         self._airframe.platform.close()
 
+    def _keep_note(self) -> None:
+        note = self.platform.note_for_restart()
+        if self._note_file and note != self._note:
+            self._note = note
+            with suppress(OSError):  # its folder has gone with the launcher
+                self._note_file.write_text(note, encoding="utf-8")
+
     def _give_notice_of_missed_steps(self) -> None:
         """Say so if the process has stood still, or is so slow that the vehicle is slowed down."""
         missed = self._airframe.missed_steps
         if missed.last_gap_s > missed.silence_s and self._pauses_reported < MOST_PAUSE_NOTICES:
             self._pauses_reported += 1
             self.notify(
-                f"{self.label} flew {missed.last_gap_s:.1f} s without a setpoint after "
+                f"{self.label} had no setpoint for {missed.last_gap_s:.1f} s after "
                 f"{self.time_s:.0f} s, because its process stood still"
             )
         elif missed.is_slowed and 0 < missed.last_gap_s <= missed.silence_s:
