@@ -41,7 +41,7 @@ class Detours:
         self.polygons = np.array([shapely.Polygon(zone.polygon_m) for zone in zones], dtype=object)
         self.heights_m = np.array([zone.height_m for zone in zones], dtype=float)
         self.ceiling_m = ceiling_m
-        self._tree = shapely.STRtree(self.polygons)
+        self._surroundings = shapely.buffer(self.polygons, WANTED_CLEARANCE_M, quad_segs=2)
         self._crossing_costs_m = np.where(
             self.heights_m + LEAST_CLEARANCE_M <= ceiling_m,
             _CROSSING_COST_M * (1 + self.heights_m / ceiling_m),
@@ -123,7 +123,7 @@ class Detours:
         costs nothing, since it cannot be helped.
         """
         legs = shapely.linestrings(np.stack([np.broadcast_to(start, ends.shape), ends], axis=1))
-        leg, zone = self._tree.query(legs, "dwithin", WANTED_CLEARANCE_M)
+        zone, leg = shapely.STRtree(legs).query(self._surroundings, "intersects")
         distance_m = shapely.distance(legs[leg], self.polygons[zone])
         wanted_m = np.minimum(0.9 * room_m[zone], WANTED_CLEARANCE_M)
         extra_m = _TOUCHING_COST_M * np.maximum(wanted_m - distance_m, 0) / WANTED_CLEARANCE_M
