@@ -228,5 +228,6 @@ def test_without_the_opt_in_the_run_says_so_and_nothing_flies(tmp_path):
     assert [(row["vehicle"], row["verdict"], row["charge"]) for row in table] == [
         (name, "ready", 1) for name in ("patrol", "abs_1", "abs_2")
     ]
+    assert "ArduCopter at tcp" in (tmp_path / "run/report.html").read_text("utf-8")
     printed = (tmp_path / "run.log").read_text()
     assert re.search(r"^abs_2 +ArduCopter at tcp:127.0.0.1:\d+ +100% +ready$", printed, re.M)

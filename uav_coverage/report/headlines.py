@@ -9,6 +9,7 @@ import numpy as np
 
 from uav_coverage.mission import Mission
 from uav_coverage.report.flight_plans import plan_notices
+from uav_coverage.report.preflight import has_only_checked
 from uav_coverage.scenario.settings import Scenario
 
 M2_PER_HECTARE = 1e4
@@ -60,7 +61,9 @@ def notices(summary: Mapping[str, Any], mission: Mission) -> list[str]:
     """Return a sentence for each thing that went wrong in a mission or a flight, or looks wrong."""
     scenario = mission.scenario
     found = []
-    if not summary["complete"]:
+    if has_only_checked(summary):
+        found.append(f"Not started: {summary['ending']}.")
+    elif not summary["complete"]:
         found.append(f"Not complete: {summary['ending']}. These are the results up to that point.")
     if summary.get("lost_vehicles"):
         found.append(_loss_notice(summary["lost_vehicles"]))

@@ -16,6 +16,7 @@ from uav_coverage.report.html import picture, render
 from uav_coverage.report.map_scores import coverage_curve
 from uav_coverage.report.maps import Scene, before_and_after_figure
 from uav_coverage.report.outcome import Outcome, Summary, short_stations
+from uav_coverage.report.preflight import HEADINGS, has_only_checked, preflight_rows
 from uav_coverage.report.replay import flight_replay, mission_replay
 from uav_coverage.scenario.settings import Scenario
 from uav_coverage.scenario.text import plain
@@ -25,6 +26,7 @@ from uav_coverage.sim.tracks import Tracks
 _LONG_SETTING = 90
 """A setting that takes this many characters is left to `scenario.yaml`."""
 _MISSION_SECTIONS = (
+    "preflight",
     "maps",
     "batteries",
     "log",
@@ -54,6 +56,7 @@ def mission_page(record: Record, tracks: Tracks, outcome: Outcome) -> str:
         facts=_mission_facts(record, outcome),
         cards=mission_cards(outcome.summary, scenario),
         notices=notices(outcome.summary, mission),
+        preflight=_preflight_section(outcome.summary),
         **_mission_pictures(record, tracks, outcome),
         estimate_pictures=_estimate_pictures(record, outcome),
         replay=mission_replay(record, tracks, outcome),
@@ -105,6 +108,15 @@ def _mission_facts(record: Record, outcome: Outcome) -> list[str]:
         f"seed {scenario.seed}",
         f"{scenario.backend.kind} backend" if scenario.is_live else f"{record.engine} engine",
     ]
+
+
+def _preflight_section(summary: Summary) -> dict[str, Any] | None:
+    """Return the pre-flight table of real vehicles. It is folded away if all flew, and were fit."""
+    rows = preflight_rows(summary)
+    is_open = has_only_checked(summary) or any(
+        row["findings"] for row in summary.get("preflight", ())
+    )
+    return {"headings": HEADINGS, "rows": rows, "is_open": is_open} if rows else None
 
 
 def _mission_pictures(record: Record, tracks: Tracks, outcome: Outcome) -> dict[str, str | None]:
