@@ -61,3 +61,8 @@ def at_height(points: Floats, height_m: float) -> Floats:
 def as_vector(values: Floats) -> tuple[float, float, float]:
     """A (3,) array as a tuple of plain floats, which compares by value and fits into JSON."""
     return float(values[0]), float(values[1]), float(values[2])
+
+
+def without_repeats(points: Floats) -> Floats:
+    """The (n, d) points of a path, less each that equals the one before it."""
+    return points[np.append(True, np.diff(points, axis=0).any(axis=1))]

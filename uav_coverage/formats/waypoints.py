@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import shapely
 
-from uav_coverage.arrays import Floats
+from uav_coverage.arrays import Floats, without_repeats
 from uav_coverage.geo.frame import EARTH_RADIUS_M
 
 # MAV_CMD
@@ -154,7 +154,8 @@ def fence_clearance_m(flight: Flight) -> float:
         return ((offsets_deg + 180) % 360 - 180) * scale
 
     places = in_metres(np.vstack([flight.home, flight.way, flight.way_home, flight.home]))
-    legs = shapely.LineString(places) if np.ptp(places, axis=0).any() else shapely.Point(places[0])
+    places = without_repeats(places)
+    legs = shapely.LineString(places) if len(places) > 1 else shapely.Point(places[0])
     distances_m = [legs.distance(shapely.Polygon(in_metres(ring))) for ring in flight.keep_out]
     if flight.keep_in is not None:
         inside = shapely.Polygon(in_metres(flight.keep_in))

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 import shapely
 
-from uav_coverage.arrays import Bools, Floats, lengths
+from uav_coverage.arrays import Bools, Floats, lengths, without_repeats
 from uav_coverage.scenario.aircraft import NoFlyZone
 
 LEAST_CLEARANCE_M = 4.0
@@ -135,5 +135,5 @@ class Detours:
 
 def line_through(points: Floats) -> Any:
     """The Shapely line on the plane through (n, 2) or (n, 3) points; a point if they coincide."""
-    flat = points[:, :2]
-    return shapely.LineString(flat) if (flat != flat[0]).any() else shapely.Point(flat[0])
+    flat = without_repeats(points[:, :2])  # Shapely 2.0 warns of a leg that has no length
+    return shapely.LineString(flat) if len(flat) > 1 else shapely.Point(flat[0])
