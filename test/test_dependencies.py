@@ -71,7 +71,7 @@ def test_pip_installs_what_the_package_and_the_tests_import():
 
     required = names(PROJECT["dependencies"])
     extras = names(sum(PROJECT["optional-dependencies"].values(), []))
-    assert lacking(["uav_coverage"], required) == NO_KEY | {"pymavlink"}
+    assert lacking(["uav_coverage"], required) == NO_KEY | {"pymavlink", "serial"}
     assert lacking(["uav_coverage", "test", "examples"], required | extras) == set()
 
 

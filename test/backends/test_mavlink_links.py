@@ -11,7 +11,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 from mavlink_bench import UP
 from mock_autopilot import MAV, MockAutopilot, mavutil, pad_degrees
-from pymavlink.dialects.v10 import common as mavlink_1
 from ros_helpers import wait_until
 
 from uav_coverage import load_scenario
@@ -20,6 +19,8 @@ from uav_coverage.backends.mavlink import MavlinkPlatform
 from uav_coverage.backends.udp_listener import UdpListener, systems_in
 from uav_coverage.mission import Mission
 from uav_coverage.scenario.addresses import endpoint_of
+
+mavlink_1 = pytest.importorskip("pymavlink.dialects.v10.common")
 
 FIELD = Mission(load_scenario("field", {"backend.kind": "mavlink"}))
 
