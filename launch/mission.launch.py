@@ -63,7 +63,7 @@ from uav_coverage.launching.processes import (
 )
 from uav_coverage.launching.rviz import CONFIG_FILE, write_config
 from uav_coverage.launching.scratch import Scratch
-from uav_coverage.launching.watchdog import Watchdog
+from uav_coverage.launching.watchdog import Watchdog, note_failure
 from uav_coverage.loading import mission_scenario
 from uav_coverage.mission import Mission
 from uav_coverage.report.folder import SUMMARY, claim_for_mission
@@ -129,9 +129,10 @@ def generate_launch_description() -> LaunchDescription:
 class LaunchedMission:
     """The processes of one mission in a launch, which all end when one of them does for good."""
 
-    def __init__(self, scenario: Scenario, out: Path | None, held: object) -> None:
+    def __init__(self, scenario: Scenario, out: Path | None, scratch: Path, held: object) -> None:
         self._scenario = scenario
         self._out = out
+        self._scratch = scratch
         self._held = held
         """The domain's lock and the scratch folder, which are released when they are collected."""
         self._running: dict[str, ExecuteProcess] = {}
@@ -217,6 +218,8 @@ class LaunchedMission:
         if process.name != "rviz2" and others_fly_on(self._scenario, process, status):
             has_left_with_the_run = status == 0 and RECORDER not in self._running
             return [] if has_left_with_the_run else [LogInfo(msg=flying_on_notice(process))]
+        if process.name != "rviz2":
+            note_failure(self._scratch, process.name, status)
         self._is_ending = True
         return [_stop(action) for action in self._running.values()]
 
@@ -284,7 +287,7 @@ def _mission_actions(context: LaunchContext) -> list[Action]:
     environment = node_environment(os.environ, network)
     mission = Mission(scenario)
     processes = mission_processes(mission, out, scratch.path, options)
-    launched = LaunchedMission(scenario, out, held=(lock, scratch))
+    launched = LaunchedMission(scenario, out, scratch.path, held=(lock, scratch))
     context.extend_globals({MISSIONS: {**missions, (namespace, options.role): launched}})
 
     actions: list[Action] = []

@@ -68,6 +68,7 @@ def test_a_dead_visualiser_and_a_dead_world_are_named_with_their_stacks(tmp_path
     assert "world process ended early, with status -11: Fatal Python error: Segmentation" in output
     assert not any(map(alive, children.values()))
     assert rows(run.folder / "checkpoints.csv")
+    assert summary(run.folder)["ending"] == "the world process ended with status -11"
     assert segments
     assert not any(map(os.path.exists, segments))
     assert not list(tmp_path.glob("uav_coverage-*"))

@@ -33,6 +33,7 @@ from uav_coverage.launching.processes import (
     mission_processes,
     others_fly_on,
 )
+from uav_coverage.launching.watchdog import note_failure
 from uav_coverage.mission import Mission
 from uav_coverage.report.folder import SUMMARY
 from uav_coverage.scenario.settings import Scenario
@@ -156,6 +157,7 @@ def _supervise(
                 _report_end(children, process.name, ".")
             is_any_needed = any(other.name != VISUALISER for other in running)
             if not (others_fly_on(scenario, process, status) and is_any_needed):
+                note_failure(children.folder, process.name, status)
                 return process.name
             if status != 0 or any(other.name == RECORDER for other in running):
                 log.warning("%s", flying_on_notice(process))  # otherwise it has left with the run

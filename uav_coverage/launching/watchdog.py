@@ -28,6 +28,7 @@ STACK_S = 3.0
 BUSY_SHARE = 0.25
 """A process that uses this share of a core is busy, even while its main thread waits."""
 _STARTING_FILE = "starting"
+_FAILURE_FILE = "failure"
 
 
 def pulse_file(scratch: Path, name: str) -> Path:
@@ -54,6 +55,21 @@ def restart_notice(pulse: Path | None) -> str | None:
     if pulse:
         with suppress(OSError):
             return pulse.read_text(encoding="utf-8") or None
+    return None
+
+
+def note_failure(scratch: Path, name: str, status: int) -> None:
+    """Leave word for the recorder that the run ends because this process has ended."""
+    with suppress(OSError):
+        failure = f"the {name} process ended with status {status}"
+        (scratch / _FAILURE_FILE).write_text(failure, encoding="utf-8")
+
+
+def noted_failure(pulse: Path | None) -> str | None:
+    """In words, which process's end has made the launcher end this one; otherwise None."""
+    if pulse:
+        with suppress(OSError):
+            return pulse.with_name(_FAILURE_FILE).read_text(encoding="utf-8") or None
     return None
 
 

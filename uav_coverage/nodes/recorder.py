@@ -17,6 +17,7 @@ from uav_coverage import msg
 from uav_coverage.arrays import Floats
 from uav_coverage.launching import topics
 from uav_coverage.launching.progress_file import RecorderState, write_progress_file
+from uav_coverage.launching.watchdog import noted_failure
 from uav_coverage.messages import Status
 from uav_coverage.nodes import qos
 from uav_coverage.nodes.convert import to_ros
@@ -30,6 +31,7 @@ from uav_coverage.report.preflight import has_only_checked, preflight_lines
 from uav_coverage.sim.physics import Physics
 from uav_coverage.sim.record import Notice, Record
 from uav_coverage.sim.snapshot import Snapshot
+from uav_coverage.sim.termination import INTERRUPTED
 
 if TYPE_CHECKING:
     from uav_coverage.nodes.bag import Bag
@@ -130,6 +132,8 @@ class RecorderNode(SteppedNode):
         self._add_to_record(self.take_messages(round((self.time_s + MOST_SKEW_S / 2) * 1e9)))
         if self._record.latest is None:  # the world never spoke, so all are still on their pads
             self._record.add_snapshot(Physics(self.scenario, self.mission.pads).snapshot())
+        if self._record.ending == INTERRUPTED:
+            self._record.ending = noted_failure(self.pulse) or INTERRUPTED
         bag_files = self._bag.finish() if self._bag else None
         summary = write_mission(self._record, self._folder, bag_files)
         self._write_progress(is_folder_written=True)

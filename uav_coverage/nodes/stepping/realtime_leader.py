@@ -8,10 +8,9 @@ from typing import Any
 from uuid import uuid4
 
 import numpy as np
-from nav_msgs.msg import Odometry
 
 from uav_coverage import msg
-from uav_coverage.backends import gazebo_world
+from uav_coverage.backends.gazebo_watch import GazeboWatch
 from uav_coverage.backends.platform import NEEDS_ARM
 from uav_coverage.launching import topics
 from uav_coverage.launching.processes import mission_key
@@ -87,11 +86,9 @@ class RealtimeLeader:
         self._start_at = math.inf
         self._unarmed_at = math.inf
         """Since when no vehicle may be armed, on the monotonic clock."""
-        self._gazebo_time_s: float | None = None
+        self._gazebo: GazeboWatch | None = None
         if self._scenario.backend.kind == GAZEBO and self._vehicles.numbers:
-            self._gazebo_time_s = 0.0
-            topic = f"{next(iter(self._vehicles.numbers))}/{gazebo_world.ODOMETRY}"
-            node.create_subscription(Odometry, topic, self._on_gazebo_odometry, 1)
+            self._gazebo = GazeboWatch(node, list(self._vehicles.numbers), self._pace)
         self._stepped_at = time.monotonic()
         self._clock_at_start_s = 0.0
         announcer.step.step = NOT_STARTED
@@ -115,10 +112,14 @@ class RealtimeLeader:
             return READY_POLL_S
         timeout_s = self._scenario.sim.timeout_s
         steps_gone = (self._clock_s(now) - self._clock_at_start_s) * self._scenario.flight.rate_hz
-        if int(steps_gone) > step.step:
+        if self._gazebo and self._gazebo.was_reset:
+            self._abort(now, "Gazebo was reset")
+        elif int(steps_gone) > step.step:
             self._advance_to(now, int(steps_gone))
-        elif self._gazebo_time_s is not None and now > self._stepped_at + timeout_s:
-            self._abort(now, f"Gazebo stood still for {timeout_s:g} s (sim.timeout_s)")
+        elif self._gazebo and now > self._stepped_at + timeout_s:
+            self._abort(
+                now, f"Gazebo or its bridge stood still for {timeout_s:g} s (sim.timeout_s)"
+            )
         return (step.step + 1 - steps_gone) * self._scenario.step_s / self._pace + WAKE_LATE_S
 
     def waiting_for(self, now: float) -> str | None:
@@ -138,9 +139,6 @@ class RealtimeLeader:
     def statistics(self, now: float) -> dict[str, object]:
         """No values, since its speed is simply the clock's."""
         return {}
-
-    def _on_gazebo_odometry(self, odometry: Odometry) -> None:
-        self._gazebo_time_s = to_nanoseconds(odometry.header.stamp) / 1e9
 
     def _on_done(self, done: Any) -> None:
         for entry in done.nodes:
@@ -165,7 +163,7 @@ class RealtimeLeader:
 
     def _clock_s(self, now: float) -> float:
         """The clock that the vehicles fly by. Its zero is arbitrary."""
-        return now * self._pace if self._gazebo_time_s is None else self._gazebo_time_s
+        return self._gazebo.time_s if self._gazebo else now * self._pace
 
     def _reasons_unready(self) -> dict[str, str]:
         """Why each follower is not ready, by its label. A vehicle also needs a place for a home."""
