@@ -147,3 +147,10 @@ def test_a_vehicle_in_trouble_gets_no_command_and_warns_the_others(height_m, sta
     assert warning[beacon.POSITION].tolist() == [1, 2, height_m]
     assert warning[beacon.VELOCITY].tolist() == [3, 4, 0]
     assert (warning[beacon.URGENCY] > 1000) == (state == beacon.FLYING)
+
+
+def test_a_vehicle_that_brakes_too_weakly_is_asked_for_a_much_lower_speed():
+    platform = Stuck()
+    platform.velocity[0] = 8
+    drive(platform, -EASTWARD, steps=50)
+    assert 3.5 < platform.asked[-1][0] < 4

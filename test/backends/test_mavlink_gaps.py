@@ -48,18 +48,18 @@ def test_px4_keeps_the_failsafe_that_our_pause_has_caused(moment):
 def test_steps_that_are_slow_but_keep_the_setpoints_coming_are_no_gap():
     bench = bench_in_flight("px4")
     for _ in range(5):
-        bench.airframe.tick(6)
-        bench.run_mock(0.3)
+        bench.airframe.tick(5)
+        bench.run_mock(0.25)
         bench.airframe.drive(UP, wants_flight=True)
-        bench.run_mock(0.3)
+        bench.run_mock(0.25)
     assert bench.platform.link.is_current
     assert bench.mock.mode == "OFFBOARD"
 
 
 def test_two_short_stalls_without_a_setpoint_between_them_are_one_gap():
     bench = bench_in_flight("px4")
-    bench.run_mock(0.5)
-    bench.airframe.tick(6)
+    bench.run_mock(0.3)
+    bench.airframe.tick(4)
     bench.run_mock(0.3)
     bench.airframe.tick(3)
     bench.run(3, UP)
@@ -138,8 +138,8 @@ def test_arducopter_waits_in_guided_and_is_flown_on():
 
 @settings(max_examples=15)
 @given(outage_s=st.floats(0.1, 2.5), lost=st.sampled_from(["down", "up", "both"]))
-@example(outage_s=1.4, lost="down")
-@example(outage_s=0.9, lost="up")
+@example(outage_s=1.0, lost="down")
+@example(outage_s=0.7, lost="up")
 def test_no_outage_of_the_radio_ends_with_us_overruling_px4(outage_s, lost):
     bench = bench_in_flight("px4")
     bench.mock.is_mute = lost != "up"
@@ -149,7 +149,7 @@ def test_no_outage_of_the_radio_ends_with_us_overruling_px4(outage_s, lost):
     bench.run(3, UP)
     assert "taken back" not in bench.mock.log
     assert bench.airframe.in_service == (bench.mock.mode == "OFFBOARD")
-    assert bench.airframe.in_service or outage_s > 0.5
+    assert bench.airframe.in_service or outage_s > 0.3
 
 
 def test_a_pause_on_the_ground_does_not_make_it_unready():

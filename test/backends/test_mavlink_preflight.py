@@ -8,7 +8,7 @@ from uav_coverage.backends.mavlink import Phase
 from uav_coverage.backends.mavlink_reasons import Reasons, px4_event_id
 
 STOCK = {
-    "px4": {"COM_OBL_RC_ACT": 0, "COM_OF_LOSS_T": 1.0, "NAV_DLL_ACT": 0},
+    "px4": {"COM_OBL_RC_ACT": 0, "COM_OF_LOSS_T": 1.0, "NAV_DLL_ACT": 0, "MPC_ACC_HOR": 3.0},
     "ardupilot": {"GUID_TIMEOUT": 3.0, "FS_GCS_ENABLE": 0},
 }
 """The defaults of PX4 1.15.2 and ArduCopter 4.6.2."""
@@ -28,8 +28,12 @@ def test_the_advised_parameters_pass(kind):
 @pytest.mark.parametrize(
     ("kind", "changes", "advice"),
     [
-        ("px4", {}, ["COM_OF_LOSS_T to 0.8", "COM_OBL_RC_ACT to 5"]),
-        ("px4", {"COM_OBL_RC_ACT": 5, "NAV_DLL_ACT": 2}, ["COM_OF_LOSS_T", "NAV_DLL_ACT to 1"]),
+        ("px4", {}, ["COM_OF_LOSS_T to 0.6", "COM_OBL_RC_ACT to 5", "MPC_ACC_HOR to 5"]),
+        (
+            "px4",
+            {"COM_OBL_RC_ACT": 5, "NAV_DLL_ACT": 2},
+            ["COM_OF_LOSS_T", "NAV_DLL_ACT to 1", "MPC"],
+        ),
         ("ardupilot", {}, ["GUID_TIMEOUT to 0.5"]),
         ("ardupilot", {"GUID_TIMEOUT": 0.1}, ["GUID_TIMEOUT to 0.5"]),
         ("ardupilot", {"GUID_TIMEOUT": 0.3, "FS_GCS_ENABLE": 5}, ["FS_GCS_ENABLE to 7"]),
@@ -58,7 +62,11 @@ def test_on_request_it_is_not_armed_until_they_have_been_changed():
 
 
 def test_parameters_that_it_does_not_give_are_said_to_be_unchecked():
-    (finding,) = Bench("px4", parameters={"NAV_DLL_ACT": 0}).platform.preflight().findings
+    (finding,) = (
+        Bench("px4", parameters={"NAV_DLL_ACT": 0, "MPC_ACC_HOR": 5.0})
+        .platform.preflight()
+        .findings
+    )
     assert "COM_OF_LOSS_T, COM_OBL_RC_ACT, so its failsafes are unchecked" in finding.problem
     assert not finding.is_blocking
 
@@ -82,7 +90,7 @@ def test_all_that_is_wrong_is_listed_at_once():
     bench.mock.passes_checks = False
     bench.run(12)
     assert bench.platform.preflight().verdict == "not ready"
-    assert len(remedies(bench)) == 5
+    assert len(remedies(bench)) == 6
     assert all(remedies(bench))
     assert bench.platform.trouble.endswith("arming needs --arm, or arm:=true")
 

@@ -98,7 +98,9 @@ def check_true_flight(fleet, name):
     assert error_m <= 2
     assert fleet.closest_m() >= 10
     assert truth[-1] == pytest.approx(truth[0], abs=2)
-    check_field(fleet.folder / name, homes=truth[0])
+    # SIH's simulated GNSS is off by up to a metre, both at the take-off and at the landing.
+    tolerance_m = 2.5 if fleet.flown_by == "px4_sitl" else 1.5
+    check_field(fleet.folder / name, truth[0], tolerance_m)
 
 
 def test_twice_in_a_row_at_the_default_addresses_and_then_over_serial_ports(flown_by, tmp_path):
@@ -120,7 +122,7 @@ def test_twice_in_a_row_at_the_default_addresses_and_then_over_serial_ports(flow
 
 
 def test_the_table_names_the_stock_failsafes(flown_by, tmp_path):
-    expected = ["COM_OF_LOSS_T is 1 s", "COM_OBL_RC_ACT is 0"]
+    expected = ["COM_OF_LOSS_T is 1 s", "COM_OBL_RC_ACT is 0", "MPC_ACC_HOR is 3"]
     if flown_by == "arducopter":
         expected = ["GUID_TIMEOUT is 3 s"]
     with fleet_of(tmp_path, flown_by, PACES[flown_by], parameters={}) as fleet:

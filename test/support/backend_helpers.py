@@ -154,13 +154,13 @@ def true_homes(flown_by, scenario):
     return pads + OFF_PAD_M
 
 
-def check_field(run, homes):
+def check_field(run, homes, tolerance_m=1.5):
     """Check the folder of a run of `field`: a tetrahedron formed, and all came to `homes`."""
     edges_m = pdist(columns(run / "stations.csv", "xyz"))
     assert edges_m == pytest.approx([28 * np.sqrt(1.5)] * 6, abs=2)  # it is 28 m high
     assert summary(run)["max_slot_error_m"] <= 2
     assert summary(run)["min_separation_m"] >= 10
-    assert columns(run / "tracks.csv", "xyz")[-5:] == pytest.approx(homes, abs=1.5)
+    assert columns(run / "tracks.csv", "xyz")[-5:] == pytest.approx(homes, abs=tolerance_m)
 
 
 def _free_ports(count):

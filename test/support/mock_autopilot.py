@@ -45,7 +45,7 @@ OFF_PAD_M = (0, 7, 0)
 """In a mission, each autopilot stands this far from the scenario's pad."""
 SERVER_STEP_S = 0.04
 ADVISED_PARAMETERS = {
-    "px4": {"COM_OBL_RC_ACT": 5, "COM_OF_LOSS_T": 0.8, "NAV_DLL_ACT": 0},
+    "px4": {"COM_OBL_RC_ACT": 5, "COM_OF_LOSS_T": 0.6, "NAV_DLL_ACT": 0, "MPC_ACC_HOR": 5.0},
     "ardupilot": {"GUID_TIMEOUT": 0.5, "FS_GCS_ENABLE": 0},
 }
 """As docs/autopilots.md advises. An int is an integer parameter."""
@@ -376,8 +376,8 @@ def serve(kind, scenario_path, *names):
     for name in names:
         port = int(addresses[name].rpartition(":")[2])
         autopilot = MockAutopilot(kind, *pad_degrees(mission, name, OFF_PAD_M), port)
-        autopilot.parameters["GUID_TIMEOUT"] = 0.8
-        autopilot.patience = 3 * pace  # a busy machine stalls for longer than a link
+        autopilot.parameters["GUID_TIMEOUT"] = 0.6
+        autopilot.patience = 4 * pace  # a busy machine stalls for longer than a link
         autopilot.battery_percent = 100
         autopilot.endurance_s = scenario.energy.endurance_s or math.inf
         fleet.append(autopilot)

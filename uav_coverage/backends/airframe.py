@@ -15,6 +15,11 @@ from uav_coverage.sim.snapshot import parked_beacons
 
 MAX_SLIP_MPS = 1.5
 """How far the model's velocity may get ahead of the real vehicle's."""
+MAX_BRAKING_SLIP_MPS = 4.0
+"""How much slower than the vehicle it may get while the pilot brakes.
+
+An autopilot that has learnt to push against the drag brakes late, and needs the larger error.
+"""
 BRAKING_PER_S = 2.0
 """The deceleration for each m/s of speed, while the pilot sends no setpoints."""
 MOST_MISSED_STEPS = 200
@@ -96,17 +101,21 @@ class Airframe:
         if missed * self._step_s > self.missed_steps.silence_s:
             self._is_tracking = False  # it may have braked by itself
         vehicle = replace(self._vehicle, speed_mps=self.missed_steps.speed_limit_mps)
-        model = self._model_near_vehicle()
-        for _ in range(min(missed, MOST_MISSED_STEPS)):
-            model = advance(
-                model, self._slowing_part(thrust, model), _NO_WIND, vehicle, self._step_s
-            )
+        model = self._model_near_vehicle(thrust)
+        true_velocity = self.sensed.velocity if self.sensed else model.velocity[0]
+        if missed > 0:
+            wanted = thrust - drag_mps2(true_velocity, vehicle)
+            slowing = _slowing_part(wanted, true_velocity, missed * self._step_s)
+            for _ in range(min(missed, MOST_MISSED_STEPS)):
+                catch_up = slowing + drag_mps2(model.velocity, vehicle)
+                model = advance(model, catch_up, _NO_WIND, vehicle, self._step_s)
         self._model = advance(model, thrust[None], _NO_WIND, vehicle, self._step_s)
         velocity = self._model.velocity[0].copy()
         velocity[2] = np.clip(velocity[2], -vehicle.descent_mps, vehicle.climb_mps)
-        # The acceleration is meant for one step, but the vehicle keeps it until the next setpoint.
-        share = self._step_s / (self._step_s + self.missed_steps.late_s)
-        acceleration = share * self._model.acceleration[0]
+        # The vehicle keeps this until the next setpoint, but only braking is meant to last so long.
+        held_s = self._step_s + self.missed_steps.late_s
+        slowing = _slowing_part(self._model.acceleration[0], true_velocity, held_s)
+        acceleration = slowing + (self._model.acceleration[0] - slowing) * self._step_s / held_s
         self._is_tracking = self.platform.fly(self._now, velocity, acceleration)
 
     def warning_beacon(self, time_s: float) -> Floats | None:
@@ -136,38 +145,43 @@ class Airframe:
         lead_velocity = velocity + self._vehicle.lag_s * self._model.acceleration[0]
         return drag_mps2(velocity, self._vehicle) - BRAKING_PER_S * lead_velocity
 
-    def _slowing_part(self, thrust: Floats, model: Motion) -> Floats:
-        """The (1, 3) thrust for a missed step: what of this (3,) one slows the model, up to a stop.
-
-        So the brakes are as strong as if no step had been missed. To speed up or turn in that time
-        would claim space that the safety filter has not granted.
-        """
-        velocity = model.velocity[0]
-        lead_velocity = velocity + self._vehicle.lag_s * model.acceleration[0]
-        drag = drag_mps2(velocity, self._vehicle)
-        slowing = np.zeros(3)
-        for axes in (_HORIZONTAL, _VERTICAL):
-            speed_mps = float(np.linalg.norm(lead_velocity[axes]))
-            if speed_mps > 0:
-                heading = lead_velocity[axes] / speed_mps
-                braking_mps2 = -float((thrust - drag)[axes] @ heading)
-                slowing[axes] = -heading * np.clip(braking_mps2, 0, speed_mps / self._step_s)
-        return (slowing + drag)[None]
-
-    def _model_near_vehicle(self) -> Motion:
-        """Return the model with its velocity pulled to within `MAX_SLIP_MPS` of the real one.
+    def _model_near_vehicle(self, thrust: Floats) -> Motion:
+        """Return the model with its velocity pulled near the real one, given the pilot's thrust.
 
         Until the platform tracks it, as in a take-off, the model just copies the real velocity.
         """
         if self.sensed is None:
             return self._model
         if self._is_tracking:
-            slip = shortened(self._model.velocity - self.sensed.velocity, MAX_SLIP_MPS)
+            velocity = self.sensed.velocity
+            slip = self._model.velocity - velocity
+            speed_mps = float(np.linalg.norm(velocity))
+            is_braking = (thrust - drag_mps2(velocity, self._vehicle)) @ velocity < 0
+            limit_mps = MAX_SLIP_MPS
+            if is_braking and slip[0] @ velocity < 0:
+                limit_mps = float(np.clip(speed_mps, MAX_SLIP_MPS, MAX_BRAKING_SLIP_MPS))
+            slip = shortened(slip, limit_mps)
             acceleration = self._model.acceleration
         else:
             slip = np.zeros((1, 3))
             acceleration = np.zeros((1, 3))
         return Motion(_FAR_ALOFT, velocity=self.sensed.velocity + slip, acceleration=acceleration)
+
+
+def _slowing_part(acceleration: Floats, velocity: Floats, duration_s: float) -> Floats:
+    """The part of a (3,) acceleration that slows this velocity, at most to a stop in this time.
+
+    It is all that counts in missed steps, so the brakes are as strong as if none had been missed.
+    To speed up or turn in that time would claim space that the safety filter has not granted.
+    """
+    slowing = np.zeros(3)
+    for axes in (_HORIZONTAL, _VERTICAL):
+        speed_mps = float(np.linalg.norm(velocity[axes]))
+        if speed_mps > 0:
+            heading = velocity[axes] / speed_mps
+            braking_mps2 = -float(acceleration[axes] @ heading)
+            slowing[axes] = -heading * min(max(braking_mps2, 0), speed_mps / duration_s)
+    return slowing
 
 
 def _is_finite(sensed: Sensed) -> bool:

@@ -52,6 +52,8 @@ class Autopilot(NamedTuple):
     """It holds the seconds for which the vehicle flies on by its last setpoint."""
     advised_timeout_s: float
     """Shorter is safer. But once PX4's has run out, its vehicle is lost to the mission."""
+    braking_parameter: str | None
+    """It holds the m/s² at which the vehicle stops in its failsafe, if the default is too weak."""
     setpoint_mode: Mode
     """The mode in which it follows our setpoints."""
     land_mode: Mode
@@ -126,6 +128,7 @@ ARDUCOPTER = Autopilot(
     ),
     timeout_parameter="GUID_TIMEOUT",
     advised_timeout_s=0.5,
+    braking_parameter=None,
     setpoint_mode=_arducopter_mode(4),  # GUIDED
     land_mode=_arducopter_mode(9),  # LAND
     hold_mode=None,
@@ -167,7 +170,8 @@ PX4 = Autopilot(
         ),
     ),
     timeout_parameter="COM_OF_LOSS_T",
-    advised_timeout_s=0.8,
+    advised_timeout_s=0.6,
+    braking_parameter="MPC_ACC_HOR",
     setpoint_mode=_px4_mode(6),  # OFFBOARD
     land_mode=_px4_mode(4, 6),  # AUTO.LAND
     hold_mode=_px4_mode(4, 3),  # AUTO.LOITER, which ground stations call Hold

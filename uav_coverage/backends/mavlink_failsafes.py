@@ -11,6 +11,7 @@ import math
 from uav_coverage.backends.autopilots import Failsafe
 from uav_coverage.backends.mavlink_copter import Copter
 from uav_coverage.backends.mavlink_link import Link
+from uav_coverage.flight.envelope import envelope_of
 from uav_coverage.scenario.backend import REFUSE
 from uav_coverage.scenario.settings import Scenario
 from uav_coverage.sim.preflight import Finding
@@ -22,6 +23,8 @@ PATIENCE_S = 3.0
 """An autopilot that has not given a parameter in this time is judged without it."""
 LEAST_TIMEOUT_STEPS = 3
 """With a timeout of fewer control steps, one late setpoint would stop the vehicle."""
+BRAKING_FACTOR = 2
+"""PX4 begins to brake 0.6 s late, so it has to brake this many times as hard as is planned."""
 
 
 class FailsafeParameters:
@@ -34,11 +37,10 @@ class FailsafeParameters:
         self._is_blocking = scenario.backend.unsafe_failsafes == REFUSE
         self._now = 0.0
         self._first_asked_s = math.inf
-        vehicle = scenario.vehicle
         self._least_timeout_s = LEAST_TIMEOUT_STEPS * scenario.step_s
-        # The safety filter leaves room to fly on for the lag, and the margin is spare.
-        spare_s = vehicle.lag_s + scenario.flight.margin_m / vehicle.speed_mps
-        self._most_timeout_s = max(round(spare_s, 1), self._least_timeout_s)
+        # The safety filter leaves room to fly on for the lag.
+        self._most_timeout_s = max(scenario.vehicle.lag_s, self._least_timeout_s)
+        self._least_braking_mps2 = math.ceil(BRAKING_FACTOR * envelope_of(scenario).braking_mps2)
 
     def update(self, now: float) -> None:
         """Ask for the parameters that are due, and tell the link the autopilot's timeout."""
@@ -58,6 +60,7 @@ class FailsafeParameters:
         if unknown and self._now < self._first_asked_s + PATIENCE_S:
             return [Finding("its failsafe parameters are being read", "wait")]
         found = [self._judge_timeout(), *map(self._judge, self._copter.autopilot.failsafes)]
+        found.append(self._judge_braking())
         if unknown:
             problem = f"it does not give {', '.join(unknown)}, so its failsafes are unchecked"
             found.append(Finding(problem, "check them yourself", self._is_blocking))
@@ -65,7 +68,19 @@ class FailsafeParameters:
 
     def _names(self) -> list[str]:
         autopilot = self._copter.autopilot
-        return [autopilot.timeout_parameter, *(each.parameter for each in autopilot.failsafes)]
+        names = [autopilot.timeout_parameter, *(each.parameter for each in autopilot.failsafes)]
+        return [*names, autopilot.braking_parameter] if autopilot.braking_parameter else names
+
+    def _judge_braking(self) -> Finding | None:
+        name = self._copter.autopilot.braking_parameter
+        braking_mps2 = self._copter.parameter(name) if name else None
+        if braking_mps2 is None or braking_mps2 >= self._least_braking_mps2:
+            return None
+        return Finding(
+            f"{name} is {braking_mps2:g}, so its failsafe stops it beyond the room that it has",
+            f"set {name} to {self._least_braking_mps2}",
+            self._is_blocking,
+        )
 
     def _judge(self, failsafe: Failsafe) -> Finding | None:
         value = self._copter.parameter(failsafe.parameter)
@@ -86,7 +101,7 @@ class FailsafeParameters:
         if timeout_s is None:
             return None
         timeout_s = round(timeout_s, 3)  # it has come as a 32-bit float
-        if timeout_s > self._most_timeout_s:
+        if timeout_s > round(self._most_timeout_s, 3):
             distance_m = timeout_s * self._scenario.vehicle.speed_mps
             effect = (
                 f"without our setpoints it flies on for up to {distance_m:.0f} m before it brakes"
