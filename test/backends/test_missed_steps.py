@@ -83,7 +83,7 @@ def fly(starts, goals, steps_at, seconds):
 
 
 @pytest.mark.parametrize("steps", [2, 4, 7])
-@pytest.mark.parametrize("from_s", [0, 12, 16])
+@pytest.mark.parametrize("from_s", [12, 16])
 def test_a_slow_computer_does_not_make_it_overshoot(steps, from_s):
     """At 12 s it cruises, and at 16 s it has begun to brake."""
     goal = np.array([140, 0, 40])

@@ -197,7 +197,9 @@ def test_round_zones_get_outlines_that_an_autopilot_can_hold():
 
 
 def test_of_too_many_zones_the_furthest_are_left_out():
-    zones = [(shapely.box(200, 40 + 7 * row, 205, 45 + 7 * row), 60) for row in range(22)]
+    """No outline of a triangle has fewer corners, so 20 of them and the box make PX4's 64."""
+    rows_m = range(40, 40 + 7 * 22, 7)
+    zones = [(shapely.Polygon([(200, y), (205, y), (200, y + 5)]), 60) for y in rows_m]
     assert "leaves out no-fly zones 21, 22, which it keeps clear of" in planned(zones)[1]
 
 

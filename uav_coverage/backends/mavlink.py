@@ -362,3 +362,5 @@ class MavlinkPlatform(Platform):
         if copter.is_armed and copter.is_in_setpoint_mode:
             self.link.send_setpoint(_ZERO, _ZERO)
             copter.request_mode(copter.autopilot.land_mode)
+        elif copter.is_in_setpoint_mode and copter.autopilot.takes_off_by_setpoints:
+            self.link.send_setpoint(_ZERO, _ZERO)  # a request to arm may still be under way
