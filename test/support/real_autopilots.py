@@ -35,8 +35,8 @@ ARDUCOPTER_PARAMETERS = {
     "LOG_BACKEND_TYPE": 0,
 }
 """They give ArduCopter a frame, a battery and calibrated accelerometers, and tune no controller."""
-PX4_PARAMETERS = {"SDLOG_MODE": -1, "SIM_BAT_DRAIN": 1500}
-"""It writes no log, and its battery lasts 25 minutes instead of one."""
+PX4_PARAMETERS = {"SDLOG_MODE": -1, "SIM_BAT_DRAIN": 400}
+"""It writes no log, and its battery drains in 400 s instead of 60."""
 
 
 def skip_if_missing(kind):
